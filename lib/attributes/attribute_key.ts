@@ -1,0 +1,42 @@
+/** Every key ever made, by name. Names are meant to be constants, so none is ever dropped. */
+const keys = /* @__PURE__ */ new Map<string, object>();
+
+function checkName(name: string): string {
+  if (typeof name === "string" && name !== "") return name;
+  const actual = name === "" ? "an empty one" : name === null ? "null" : typeof name;
+  throw new TypeError(`Expected a non-empty string as the key's name, got ${actual}`);
+}
+
+/** Names an attribute and fixes the type of its value. There is one key for each name. */
+export class AttributeKey<T> {
+  /** Exists only for the compiler, so that keys of different value types do not mix. */
+  declare protected readonly valueType?: (value: T) => T;
+  /** The name that the key was made with. */
+  readonly name: string;
+
+  private constructor(name: string) {
+    if (AttributeKey.exists(name)) throw new Error(`An AttributeKey named "${name}" exists`);
+    this.name = name;
+    keys.set(name, Object.freeze(this));
+  }
+
+  /** The key with this name, made on first use. */
+  static valueOf<T>(name: string): AttributeKey<T> {
+    return keys.get(name) as AttributeKey<T> | undefined ?? new AttributeKey(name);
+  }
+
+  /** A key that nobody else has. Throws if the name is taken. */
+  static newInstance<T>(name: string): AttributeKey<T> {
+    return new AttributeKey(name);
+  }
+
+  /** Whether a key with this name has been made. */
+  static exists(name: string): boolean {
+    return keys.has(checkName(name));
+  }
+
+  /** The key's name. */
+  toString(): string {
+    return this.name;
+  }
+}
