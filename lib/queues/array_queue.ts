@@ -1,0 +1,73 @@
+import { BaseQueue } from "./base_queue.ts";
+import { checkElement, roundCapacity } from "./checks.ts";
+
+/** The slots are allocated at once, and engines keep larger arrays as slow dictionaries. */
+const MAX_CAPACITY = 1 << 24;
+
+/**
+ * A bounded queue for any value, within one thread.
+ *
+ * ```ts
+ * import { ArrayQueue } from "@netloom/core/queues";
+ *
+ * const queue = new ArrayQueue<string>(2);
+ * queue.offer("a"); // true
+ * queue.offer("b"); // true
+ * queue.offer("c"); // false: full
+ * queue.poll(); // "a"
+ * ```
+ */
+export class ArrayQueue<E> extends BaseQueue<E> {
+  readonly #slots: (E | null)[];
+  #head = 0;
+  #size = 0;
+
+  /** Makes a queue for `capacity` elements (1 to 2^24), rounded up to a power of two. */
+  constructor(capacity: number) {
+    super();
+    this.#slots = new Array(roundCapacity(capacity, MAX_CAPACITY)).fill(null);
+  }
+
+  /** Adds an element at the tail, or returns false if the queue is full. */
+  offer(element: E): boolean {
+    checkElement(element);
+    const slots = this.#slots;
+    if (this.#size === slots.length) return false;
+    slots[(this.#head + this.#size++) & (slots.length - 1)] = element;
+    return true;
+  }
+
+  /** Removes and returns the head, or returns null if the queue is empty. */
+  poll(): E | null {
+    if (this.#size === 0) return null;
+    const slots = this.#slots;
+    const head = this.#head;
+    const element = slots[head];
+    slots[head] = null;
+    this.#head = (head + 1) & (slots.length - 1);
+    this.#size--;
+    return element;
+  }
+
+  /** Returns the head without removing it, or null if the queue is empty. */
+  peek(): E | null {
+    return this.#slots[this.#head];
+  }
+
+  /** The number of elements. */
+  size(): number {
+    return this.#size;
+  }
+
+  /** The most elements that the queue holds. */
+  override capacity(): number {
+    return this.#slots.length;
+  }
+
+  /** Iterates over a copy of the elements, from head to tail. */
+  [Symbol.iterator](): IterableIterator<E> {
+    const slots = this.#slots;
+    const at = (_: unknown, index: number) => slots[(this.#head + index) & (slots.length - 1)]!;
+    return Array.from({ length: this.#size }, at).values();
+  }
+}
