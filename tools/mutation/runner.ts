@@ -1,0 +1,133 @@
+// A Stryker test runner that loads the suite once and calls its tests directly. With per-test
+// coverage a mutant then costs milliseconds, where a process for each would cost seconds.
+import { registerHooks } from "node:module";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import fc from "fast-check";
+
+interface Test {
+  id: string;
+  body: () => unknown;
+}
+
+interface MutantRun {
+  activeMutant: { id: string };
+  mutantActivation: "static" | "runtime";
+  testFilter?: string[];
+  hitLimit?: number;
+}
+
+/** What Stryker's instrumented code reads and writes. */
+const probe: {
+  activeMutant?: string;
+  currentTestId?: string;
+  hitCount?: number;
+  hitLimit?: number;
+  mutantCoverage?: unknown;
+} = {};
+
+const tests: Test[] = [];
+
+/** Stands in for the `test` of node:test, through which the harness registers everything. */
+export function test(
+  name: string,
+  options: { skip?: boolean },
+  body: () => unknown,
+): void {
+  if (!options.skip) tests.push({ id: `${tests.length} ${name}`, body });
+}
+
+async function load(files: string[]): Promise<void> {
+  if (tests.length > 0) return;
+  Object.assign(globalThis, { __stryker__: probe });
+  // Any counterexample kills a mutant, so shrinking it is wasted work.
+  fc.configureGlobal({ endOnFailure: true });
+  registerHooks({
+    resolve: (specifier, context, next) =>
+      next(specifier === "node:test" ? import.meta.url : specifier, context),
+  });
+  for (const file of files) await import(pathToFileURL(resolve(file)).href);
+}
+
+async function failureOf(body: () => unknown): Promise<string | undefined> {
+  try {
+    await body();
+  } catch (error) {
+    return String(error).slice(0, 500);
+  }
+}
+
+function createRunner({ suite }: { suite: string[] }): object {
+  const milliseconds = new Map<string, number>();
+  let lastKiller: Test | undefined;
+
+  return {
+    // Stryker starts a new process for a mutant that acts while modules load.
+    capabilities: () => ({ reloadEnvironment: false }),
+
+    async dryRun() {
+      await load(suite);
+      const results = [];
+      for (const { id, body } of tests) {
+        probe.currentTestId = id;
+        const start = performance.now();
+        const failureMessage = await failureOf(body);
+        const timeSpentMs = performance.now() - start;
+        milliseconds.set(id, timeSpentMs);
+        results.push({
+          id,
+          name: id,
+          timeSpentMs,
+          failureMessage,
+          status: failureMessage ? 1 : 0,
+        });
+      }
+      probe.currentTestId = undefined;
+      return {
+        status: "complete",
+        tests: results,
+        mutantCoverage: probe.mutantCoverage,
+      };
+    },
+
+    async mutantRun(
+      { activeMutant, mutantActivation, testFilter, hitLimit }: MutantRun,
+    ) {
+      const isStatic = mutantActivation === "static";
+      probe.activeMutant = isStatic ? activeMutant.id : undefined;
+      const loadFailure = await failureOf(() => load(suite));
+      if (loadFailure) {
+        return { status: "killed", killedBy: [], failureMessage: loadFailure };
+      }
+
+      // Neighbouring mutants tend to die of the same test; failing that, quick tests go first.
+      const cost = (test: Test) =>
+        test === lastKiller ? -1 : milliseconds.get(test.id) ?? 0;
+      const chosen = tests.filter(({ id }) => testFilter?.includes(id) ?? true);
+      Object.assign(probe, {
+        activeMutant: activeMutant.id,
+        hitCount: 0,
+        hitLimit,
+      });
+      for (const test of chosen.sort((a, b) => cost(a) - cost(b))) {
+        const failureMessage = await failureOf(test.body);
+        if (failureMessage === undefined) continue;
+        probe.activeMutant = undefined;
+        // A kill counts only if the test passes without the mutant. If an earlier mutant has
+        // spoiled a module's state, throwing makes Stryker try again in a new process.
+        if (!isStatic && await failureOf(test.body)) {
+          throw new Error(`Unstable test: ${test.id}`);
+        }
+        lastKiller = test;
+        return { status: "killed", killedBy: [test.id], failureMessage };
+      }
+      return { status: "survived", nrOfTests: chosen.length };
+    },
+  };
+}
+
+export const strykerPlugins = [{
+  kind: "TestRunner",
+  name: "in-process",
+  factory: Object.assign(createRunner, { inject: ["options"] }),
+}];
