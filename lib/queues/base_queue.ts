@@ -102,7 +102,12 @@ export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
     keepRunning?: ExitCondition,
   ): number | void {
     checkFunction("supplier", supplier);
-    return repeat(() => this.offerFrom(supplier), limitOrWait, keepRunning);
+    const step = () => {
+      if (!this.reserve()) return false;
+      if (this.offer(supplier())) return true;
+      throw new Error("The supplier filled the queue, leaving no room for its own element");
+    };
+    return repeat(step, limitOrWait, keepRunning);
   }
 
   /** The elements from head to tail, as in `[a, b, c]`. */
@@ -110,10 +115,8 @@ export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
     return `[${Array.from(this, String).join(", ")}]`;
   }
 
-  /** Makes sure of room, and only then asks for an element and adds it. */
-  protected offerFrom(supplier: () => E): boolean {
-    if (this.size() === this.capacity()) return false;
-    if (this.offer(supplier())) return true;
-    throw new Error("The supplier filled the queue, leaving no room for its own element");
+  /** Makes sure that the next `offer` finds room, or returns false. */
+  protected reserve(): boolean {
+    return this.size() !== this.capacity();
   }
 }

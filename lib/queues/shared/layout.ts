@@ -1,0 +1,85 @@
+// A shared queue's buffer, in 32-bit words: a header, then slots or nodes. The header's groups are
+// 128 bytes apart, since processors fetch cache lines in pairs. Counts wrap around at 32 bits, so
+// only their differences mean anything.
+import { checkCodec, type ElementCodec } from "./codecs.ts";
+
+// Read by all and seldom written.
+const KIND = 0;
+const ELEMENT_BYTES = 1;
+/** The most elements that the buffer can ever hold. */
+export const MAX_SIZE = 2;
+export const STALL_TIMEOUT = 3;
+export const ELEMENT_SIGNAL = 4;
+export const ROOM_SIGNAL = 5;
+
+// Written by producers.
+export const PRODUCED = 32;
+/** Linked queues: the last node. */
+export const TAIL = 33;
+
+// Written by consumers.
+export const CONSUMED = 64;
+/** Linked queues: the node before the first element. */
+export const HEAD = 65;
+
+// Used by producers alone.
+/** Linked queues: the oldest node. It forms one 64-bit word with `RECYCLED`. */
+export const OLDEST = 96;
+/** How many nodes have been used again, or how many slots the producer knows to be consumed. */
+export const RECYCLED = 97;
+/** Linked queues: where the nodes that were never used begin. */
+export const UNUSED = 98;
+
+export const HEADER_WORDS = 128;
+export const MAX_BUFFER_BYTES = 1 << 30;
+
+const KINDS = ["SpmcAtomicArrayQueue", "MpscLinkedAtomicQueue", "SpscLinkedAtomicQueue"] as const;
+export type Kind = typeof KINDS[number];
+
+/** Marks a buffer as ours. A change to the layout needs a new one. */
+const FIRST_KIND_MARK = 0x4e4c5100;
+
+function checkSupport(kind: Kind): void {
+  if (typeof SharedArrayBuffer === "undefined") {
+    throw new Error(`${kind} needs SharedArrayBuffer, which this runtime does not provide`);
+  }
+}
+
+/** Makes a buffer, growable if there is a `maxByteLength`, and returns its header. */
+export function createHeader<E>(
+  kind: Kind,
+  codec: ElementCodec<E>,
+  maxSize: number,
+  byteLength: number,
+  maxByteLength?: number,
+): Int32Array<SharedArrayBuffer> {
+  checkSupport(kind);
+  const buffer = new SharedArrayBuffer(byteLength, { maxByteLength });
+  const header = new Int32Array(buffer, 0, HEADER_WORDS);
+  header[KIND] = FIRST_KIND_MARK + KINDS.indexOf(kind);
+  header[ELEMENT_BYTES] = codec.maxByteLength;
+  header[MAX_SIZE] = maxSize;
+  return header;
+}
+
+/** A buffer found to fit a kind of queue and a codec: what `attach` hands to a constructor. */
+export class Attachment<E> {
+  readonly header: Int32Array<SharedArrayBuffer>;
+
+  constructor(kind: Kind, buffer: SharedArrayBuffer, codec: ElementCodec<E>) {
+    checkSupport(kind);
+    checkCodec(codec);
+    const refusal = (actual: string) =>
+      new TypeError(`Expected the buffer of an ${kind}, got ${actual}`);
+    if (!(buffer instanceof SharedArrayBuffer)) throw refusal("no SharedArrayBuffer");
+    if (buffer.byteLength < HEADER_WORDS * 4) throw refusal("one that holds no queue");
+    const header = this.header = new Int32Array(buffer, 0, HEADER_WORDS);
+    const actual = KINDS[header[KIND] - FIRST_KIND_MARK];
+    if (actual !== kind) throw refusal(actual ? `that of an ${actual}` : "one that holds no queue");
+    if (header[ELEMENT_BYTES] !== codec.maxByteLength) {
+      throw new TypeError(
+        `Expected a codec of ${header[ELEMENT_BYTES]} bytes, got one of ${codec.maxByteLength}`,
+      );
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import type { Wakeup } from "./wakeup.ts";
+
+// Promises that are always ready would shut out timers and I/O, and with them most aborts. So every
+// so many calls, a line that has run for this long gives the event loop a turn.
+const CALLS_PER_CLOCK_CHECK = 128;
+const TURN_MILLISECONDS = 10;
+
+/** One thread's pending `take` calls, or its `put` calls, served in the order they were made. */
+export class WaitingLine {
+  readonly #wakeup: Wakeup;
+  /** Each tries its operation, and leaves the set once that has succeeded or thrown. */
+  readonly #waiters = new Set<() => void>();
+  #serving = false;
+  #calls = 0;
+  #turnEnd = 0;
+
+  constructor(wakeup: Wakeup) {
+    this.#wakeup = wakeup;
+  }
+
+  /** Resolves with the first result of `attempt` that is not null. An abort stops the attempts. */
+  join<T>(attempt: () => T | null, signal?: AbortSignal): Promise<T> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const overdue = ++this.#calls % CALLS_PER_CLOCK_CHECK === 0 &&
+        performance.now() > this.#turnEnd;
+      if (!overdue && this.#waiters.size === 0) {
+        const result = attempt();
+        if (result !== null) return resolve(result);
+      }
+
+      const leave = <V>(settle: (outcome: V) => void, outcome: V) => {
+        this.#waiters.delete(waiter);
+        signal?.removeEventListener("abort", abort);
+        settle(outcome);
+      };
+      const abort = () => {
+        leave(reject, signal!.reason);
+        this.#wakeup.wake();
+      };
+      const waiter = () => {
+        try {
+          const result = attempt();
+          if (result !== null) leave(resolve, result);
+        } catch (error) {
+          leave(reject, error);
+        }
+      };
+      signal?.addEventListener("abort", abort);
+      this.#waiters.add(waiter);
+      if (!this.#serving) this.#serve(overdue);
+    });
+  }
+
+  async #serve(overdue: boolean): Promise<void> {
+    this.#serving = true;
+    if (overdue) {
+      await new Promise((resolve) => setTimeout(resolve));
+      this.#turnEnd = performance.now() + TURN_MILLISECONDS;
+    }
+    const waiters = this.#waiters;
+    // A set's iterator also visits what is added on the way.
+    for (const waiter of waiters) {
+      await this.#wakeup.until(() => {
+        if (waiters.has(waiter)) waiter();
+        return !waiters.has(waiter);
+      });
+    }
+    this.#serving = false;
+  }
+}
