@@ -18,34 +18,39 @@ const MAX_CAPACITY = 1 << 24;
  * ```
  */
 export class ArrayQueue<E> extends BaseQueue<E> {
+  /** Null marks a free slot, which spares offer and poll a count to keep. */
   readonly #slots: (E | null)[];
+  readonly #mask: number = 0;
   #head = 0;
-  #size = 0;
+  #tail = 0;
 
   /** Makes a queue for `capacity` elements (1 to 2^24), rounded up to a power of two. */
   constructor(capacity: number) {
     super();
     this.#slots = new Array(roundCapacity(capacity, MAX_CAPACITY)).fill(null);
+    this.#mask = this.#slots.length - 1;
   }
 
   /** Adds an element at the tail, or returns false if the queue is full. */
   offer(element: E): boolean {
     checkElement(element);
     const slots = this.#slots;
-    if (this.#size === slots.length) return false;
-    slots[(this.#head + this.#size++) & (slots.length - 1)] = element;
+    const tail = this.#tail;
+    if (slots[tail] !== null) return false;
+    slots[tail] = element;
+    this.#tail = (tail + 1) & this.#mask;
     return true;
   }
 
   /** Removes and returns the head, or returns null if the queue is empty. */
   poll(): E | null {
-    if (this.#size === 0) return null;
     const slots = this.#slots;
     const head = this.#head;
     const element = slots[head];
-    slots[head] = null;
-    this.#head = (head + 1) & (slots.length - 1);
-    this.#size--;
+    if (element !== null) {
+      slots[head] = null;
+      this.#head = (head + 1) & this.#mask;
+    }
     return element;
   }
 
@@ -56,7 +61,8 @@ export class ArrayQueue<E> extends BaseQueue<E> {
 
   /** The number of elements. */
   size(): number {
-    return this.#size;
+    const isFull = this.#slots[this.#tail] !== null;
+    return isFull ? this.#slots.length : (this.#tail - this.#head) & this.#mask;
   }
 
   /** The most elements that the queue holds. */
@@ -66,8 +72,7 @@ export class ArrayQueue<E> extends BaseQueue<E> {
 
   /** Iterates over a copy of the elements, from head to tail. */
   [Symbol.iterator](): IterableIterator<E> {
-    const slots = this.#slots;
-    const at = (_: unknown, index: number) => slots[(this.#head + index) & (slots.length - 1)]!;
-    return Array.from({ length: this.#size }, at).values();
+    const at = (_: unknown, index: number) => this.#slots[(this.#head + index) & this.#mask]!;
+    return Array.from({ length: this.size() }, at).values();
   }
 }

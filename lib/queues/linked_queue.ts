@@ -4,19 +4,15 @@ import { checkElement } from "./checks.ts";
 /** A queue that has emptied keeps its last ring, so this bounds what it holds on to. */
 const MAX_RING_SLOTS = 1024;
 
-/** A circle of slots, a power of two long, in which null marks a free one. */
-interface Ring<E> {
-  readonly slots: (E | null)[];
-  next: Ring<E> | null;
-  /** Where the next poll reads. */
-  read: number;
-  /** Where the next offer writes. */
-  write: number;
-}
+/**
+ * A circle of slots, a power of two in number, in which null marks a free one. One more slot after
+ * them holds the next ring, once this one has been filled.
+ */
+type Ring = unknown[];
 
-function newRing<E>(slots: (E | null)[]): Ring<E> {
-  return { slots, next: null, read: 0, write: 0 };
-}
+// What a new queue has in place of a ring: one that looks empty, and one that looks full.
+const NOTHING_TO_READ: Ring = [null, null];
+const NOWHERE_TO_WRITE: Ring = [NOTHING_TO_READ];
 
 /**
  * An unbounded queue for any value, within one thread. It links small rings of slots, so it
@@ -32,72 +28,79 @@ function newRing<E>(slots: (E | null)[]): Ring<E> {
  * ```
  */
 export class LinkedQueue<E> extends BaseQueue<E> {
-  /** Holds the first element, if there is any. */
-  #head: Ring<E> | null = null;
-  #tail: Ring<E> | null = null;
-  #size = 0;
+  #readRing = NOTHING_TO_READ;
+  #readMask = 0;
+  #polled = 0;
+  #writeRing = NOWHERE_TO_WRITE;
+  #writeMask = 0;
+  #offered = 0;
 
   /** Adds an element at the tail. Always returns true. */
   offer(element: E): boolean {
     checkElement(element);
-    let ring = this.#tail;
-    if (ring === null || ring.slots[ring.write] !== null) ring = this.#addRing();
-    const { slots, write } = ring;
-    slots[write] = element;
-    ring.write = (write + 1) & (slots.length - 1);
-    this.#size++;
+    const ring = this.#writeRing;
+    const index = this.#offered & this.#writeMask;
+    if (ring[index] === null) ring[index] = element;
+    else this.#addRing()[this.#offered & this.#writeMask] = element;
+    this.#offered++;
     return true;
   }
 
   /** Removes and returns the head, or returns null if the queue is empty. */
   poll(): E | null {
-    if (this.#size === 0) return null;
-    const ring = this.#head!;
-    const { slots, read } = ring;
-    const element = slots[read];
-    slots[read] = null;
-    ring.read = (read + 1) & (slots.length - 1);
-    if (ring.read === ring.write && ring.next !== null) this.#head = ring.next;
-    this.#size--;
-    return element;
+    const ring = this.#readRing;
+    const index = this.#polled & this.#readMask;
+    const element = ring[index];
+    if (element === null) return this.#leaveRing() ? this.poll() : null;
+    ring[index] = null;
+    this.#polled++;
+    return element as E;
   }
 
   /** Returns the head without removing it, or null if the queue is empty. */
   peek(): E | null {
-    const ring = this.#head;
-    return ring && ring.slots[ring.read];
+    const element = this.#readRing[this.#polled & this.#readMask];
+    return element === null && this.#leaveRing() ? this.peek() : element as E | null;
   }
 
   /** The number of elements. */
   size(): number {
-    return this.#size;
-  }
-
-  /** Removes every element. */
-  override clear(): void {
-    this.#head = this.#tail = null;
-    this.#size = 0;
+    return this.#offered - this.#polled;
   }
 
   /** Iterates over a copy of the elements, from head to tail. */
   [Symbol.iterator](): IterableIterator<E> {
     const elements: E[] = [];
-    for (let ring = this.#head; ring !== null; ring = ring.next) {
-      const { slots, read } = ring;
-      for (let index = 0; index < slots.length; index++) {
-        const element = slots[(read + index) & (slots.length - 1)];
+    for (let ring: Ring | null = this.#readRing; ring !== null; ring = ring.at(-1) as Ring | null) {
+      const slots = ring.length - 1;
+      for (let read = 0; read < slots; read++) {
+        const element = ring[(this.#polled + elements.length) % slots];
         if (element === null) break;
-        elements.push(element);
+        elements.push(element as E);
       }
     }
     return elements.values();
   }
 
-  #addRing(): Ring<E> {
-    const tail = this.#tail;
-    // A literal is much cheaper than `fill`, and many queues never need a second ring.
-    if (tail === null) return this.#head = this.#tail = newRing<E>([null, null, null, null]);
-    const length = Math.min(tail.slots.length * 4, MAX_RING_SLOTS);
-    return this.#tail = tail.next = newRing<E>(new Array(length).fill(null));
+  #addRing(): Ring {
+    let ring: Ring;
+    if (this.#writeRing === NOWHERE_TO_WRITE) {
+      // A literal is much cheaper than `fill`, and many queues never need a second ring.
+      ring = this.#readRing = [null, null, null, null, null];
+      this.#readMask = 3;
+    } else {
+      const slots = this.#writeMask + 1;
+      ring = this.#writeRing[slots] = new Array(Math.min(slots * 4, MAX_RING_SLOTS) + 1).fill(null);
+    }
+    this.#writeMask = ring.length - 2;
+    return this.#writeRing = ring;
+  }
+
+  /** Moves on from an empty ring, unless it is the last. */
+  #leaveRing(): boolean {
+    if (this.#polled === this.#offered) return false;
+    this.#readRing = this.#readRing[this.#readMask + 1] as Ring;
+    this.#readMask = this.#readRing.length - 2;
+    return true;
   }
 }

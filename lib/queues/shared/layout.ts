@@ -9,28 +9,31 @@ const ELEMENT_BYTES = 1;
 /** The most elements that the buffer can ever hold. */
 export const MAX_SIZE = 2;
 export const STALL_TIMEOUT = 3;
-export const ELEMENT_SIGNAL = 4;
-export const ROOM_SIGNAL = 5;
 
 // Written by producers.
 export const PRODUCED = 32;
-/** Linked queues: the last node. */
-export const TAIL = 33;
 
 // Written by consumers.
 export const CONSUMED = 64;
 /** Linked queues: the node before the first element. */
 export const HEAD = 65;
 
-// Used by producers alone.
+// Used by producers alone, until a consumer sleeps.
 /** Linked queues: the oldest node. It forms one 64-bit word with `RECYCLED`. */
 export const OLDEST = 96;
 /** How many nodes have been used again, or how many slots the producer knows to be consumed. */
 export const RECYCLED = 97;
 /** Linked queues: where the nodes that were never used begin. */
 export const UNUSED = 98;
+export const ELEMENT_WAKEUP = 99;
 
-export const HEADER_WORDS = 128;
+/** Not beside the other, because in Bun even an atomic load takes a cache line for itself. */
+export const ROOM_WAKEUP = 128;
+
+/** Linked queues: the last node. An idle consumer keeps reading it, and would slow a neighbour. */
+export const TAIL = 160;
+
+export const HEADER_WORDS = 192;
 export const MAX_BUFFER_BYTES = 1 << 30;
 
 const KINDS = ["SpmcAtomicArrayQueue", "MpscLinkedAtomicQueue", "SpscLinkedAtomicQueue"] as const;

@@ -84,7 +84,7 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
     if (this.#reserved === NO_NODE) this.#reserved = this.#pool.claim();
     if (this.#reserved !== NO_NODE) return true;
     // Behind a gap that stays open, room would never come.
-    this.#checkForGap();
+    this.#checkForStall();
     return false;
   }
 
@@ -105,7 +105,9 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
     const head = header[HEAD];
     let node: number;
     for (let idleCounter = 0; (node = this.#after(head)) === NO_NODE;) {
-      if (!this.#checkForGap() || !strict) return false;
+      if (head === Atomics.load(header, TAIL)) return false;
+      this.#checkForStall();
+      if (!strict) return false;
       idleCounter = this.waitForElement(idleCounter);
     }
     staged.copyFrom(this.#pool.wordsWith(node), node + 1);
@@ -131,13 +133,12 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
     return Atomics.load(this.#pool.wordsWith(node), node);
   }
 
-  /** Returns whether any offer has begun since the head's. Throws if it is overdue. */
-  #checkForGap(): boolean {
+  /** Throws once it has seen the same gap at the head for too long. */
+  #checkForStall(): void {
     const header = this.#header;
     const position = Atomics.load(header, CONSUMED);
     const head = Atomics.load(header, HEAD);
-    if (head === Atomics.load(header, TAIL)) return false;
-    if (this.#after(head) !== NO_NODE) return true;
+    if (head === Atomics.load(header, TAIL) || this.#after(head) !== NO_NODE) return;
     if (position !== this.#gapPosition) {
       this.#gapPosition = position;
       this.#gapDeadline = performance.now() + header[STALL_TIMEOUT];
@@ -147,6 +148,5 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
           "its thread was probably terminated",
       );
     }
-    return true;
   }
 }

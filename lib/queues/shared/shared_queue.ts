@@ -1,7 +1,7 @@
 import { BaseQueue } from "../base_queue.ts";
 import type { WaitStrategy } from "../message_passing_queue.ts";
 import type { ElementCodec } from "./codecs.ts";
-import { CONSUMED, ELEMENT_SIGNAL, MAX_SIZE, PRODUCED, ROOM_SIGNAL } from "./layout.ts";
+import { CONSUMED, ELEMENT_WAKEUP, MAX_SIZE, PRODUCED, ROOM_WAKEUP } from "./layout.ts";
 import { StagedElement } from "./staged_element.ts";
 import { WaitingLine } from "./waiting_line.ts";
 import { Wakeup } from "./wakeup.ts";
@@ -30,8 +30,8 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
     this.buffer = header.buffer;
     this.#header = header;
     this.#staged = new StagedElement(codec);
-    this.#takers = new WaitingLine(this.#elementAdded = new Wakeup(header, ELEMENT_SIGNAL));
-    this.#putters = new WaitingLine(this.#roomMade = new Wakeup(header, ROOM_SIGNAL));
+    this.#takers = new WaitingLine(this.#elementAdded = new Wakeup(header, ELEMENT_WAKEUP));
+    this.#putters = new WaitingLine(this.#roomMade = new Wakeup(header, ROOM_WAKEUP));
   }
 
   /**
@@ -85,7 +85,7 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
    * served in order. An abort rejects with the signal's reason and removes nothing.
    */
   take(options?: { signal?: AbortSignal }): Promise<E> {
-    return this.#takers.join(() => this.relaxedPoll(), options?.signal);
+    return this.#takers.join(() => this.relaxedPoll(), options);
   }
 
   /**
@@ -93,7 +93,7 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
    * order. An abort rejects with the signal's reason and adds nothing.
    */
   async put(element: E, options?: { signal?: AbortSignal }): Promise<void> {
-    await this.#putters.join(() => this.offer(element) || null, options?.signal);
+    await this.#putters.join(() => this.offer(element) || null, options);
   }
 
   /** Takes one element after another, until the loop is left or an abort throws its reason. */

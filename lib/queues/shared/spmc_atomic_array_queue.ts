@@ -53,6 +53,7 @@ export class SpmcAtomicArrayQueue<E> extends SharedQueue<E> {
     this.#words = new Int32Array(header.buffer);
     this.#slotWords = elementWords(codec);
     this.#capacity = header[MAX_SIZE];
+    this.#consumed = this.#produced = Atomics.load(header, CONSUMED);
   }
 
   /**
@@ -89,16 +90,18 @@ export class SpmcAtomicArrayQueue<E> extends SharedQueue<E> {
     const words = this.#words;
     for (;;) {
       if (this.#consumed === this.#produced) {
-        this.#consumed = Atomics.load(words, CONSUMED);
         this.#produced = Atomics.load(words, PRODUCED);
         if (this.#consumed === this.#produced) return false;
       }
       const position = this.#consumed;
       const next = remove ? (position + 1) | 0 : position;
       staged.copyFrom(words, this.#slotAt(position));
-      const won = Atomics.compareExchange(words, CONSUMED, position, next) === position;
-      this.#consumed = won ? next : this.#produced;
-      if (won) return true;
+      const actual = Atomics.compareExchange(words, CONSUMED, position, next);
+      if (actual === position) {
+        this.#consumed = next;
+        return true;
+      }
+      this.#consumed = this.#produced = actual;
     }
   }
 

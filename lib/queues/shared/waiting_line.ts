@@ -13,18 +13,22 @@ export class WaitingLine {
   #serving = false;
   #calls = 0;
   #turnEnd = 0;
+  #overdue = false;
 
   constructor(wakeup: Wakeup) {
     this.#wakeup = wakeup;
   }
 
   /** Resolves with the first result of `attempt` that is not null. An abort stops the attempts. */
-  join<T>(attempt: () => T | null, signal?: AbortSignal): Promise<T> {
+  join<T>(attempt: () => T | null, options?: { signal?: AbortSignal }): Promise<T> {
     return new Promise((resolve, reject) => {
+      if (options instanceof AbortSignal) throw new TypeError("Expected { signal }, got a signal");
+      const signal = options?.signal;
       signal?.throwIfAborted();
-      const overdue = ++this.#calls % CALLS_PER_CLOCK_CHECK === 0 &&
-        performance.now() > this.#turnEnd;
-      if (!overdue && this.#waiters.size === 0) {
+      if (++this.#calls % CALLS_PER_CLOCK_CHECK === 0) {
+        this.#overdue = performance.now() > this.#turnEnd;
+      }
+      if (!this.#overdue && this.#waiters.size === 0) {
         const result = attempt();
         if (result !== null) return resolve(result);
       }
@@ -48,19 +52,20 @@ export class WaitingLine {
       };
       signal?.addEventListener("abort", abort);
       this.#waiters.add(waiter);
-      if (!this.#serving) this.#serve(overdue);
+      if (!this.#serving) this.#serve();
     });
   }
 
-  async #serve(overdue: boolean): Promise<void> {
+  async #serve(): Promise<void> {
     this.#serving = true;
-    if (overdue) {
-      await new Promise((resolve) => setTimeout(resolve));
-      this.#turnEnd = performance.now() + TURN_MILLISECONDS;
-    }
     const waiters = this.#waiters;
     // A set's iterator also visits what is added on the way.
     for (const waiter of waiters) {
+      if (this.#overdue) {
+        await new Promise((resolve) => setTimeout(resolve));
+        this.#turnEnd = performance.now() + TURN_MILLISECONDS;
+        this.#overdue = false;
+      }
       await this.#wakeup.until(() => {
         if (waiters.has(waiter)) waiter();
         return !waiters.has(waiter);
