@@ -1,63 +1,89 @@
-// Loops over long runs of bytes, a word at a time. Each does the bulk and says how far it got, and
-// its caller's plain loop does the rest.
-
-/** Below this length, making a `DataView` costs more than it saves. */
-export const LONG = 256;
+// Loops over bytes, a word at a time. Each does the bulk and says how far it got, and its caller's
+// plain loop does the rest. They share a file with their constants, which V8 folds only then.
 
 const ONES = 0x01010101;
-const HIGH_BITS = 0x80808080;
+const HIGH_BITS = 0x80808080 | 0;
+/** The bit that tells the two cases of a letter apart, in each byte. */
+const CASE_BITS = 0x20202020;
 
-function viewOf(bytes: Uint8Array, start: number): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset + start);
+/** The case bit of each byte of `word` that is one of the 26 from `first` on. */
+function letterBits(word: number, first: number): number {
+  // Added to seven bits, these carry into the eighth from the first letter on, and past the last.
+  const low = word & ~HIGH_BITS;
+  const fromFirst = low + Math.imul(128 - first, ONES);
+  const pastLast = low + Math.imul(128 - first - 26, ONES);
+  return (fromFirst & ~(pastLast | word) & HIGH_BITS) >>> 2;
 }
 
 /** A number of leading bytes, at most `length`, that are the same in both runs. */
-export function skipEqual(
-  a: Uint8Array,
+export function skipSame(
+  a: DataView,
   aStart: number,
-  b: Uint8Array,
+  b: DataView,
   bStart: number,
   length: number,
 ): number {
-  const left = viewOf(a, aStart);
-  const right = viewOf(b, bStart);
-  const differ = (at: number) => left.getInt32(at, true) ^ right.getInt32(at, true);
-  let at = 0;
-  while (at < length - 16 && !(differ(at) | differ(at + 4) | differ(at + 8) | differ(at + 12))) {
-    at += 16;
+  let done = 0;
+  for (; done < length - 16; done += 16) {
+    // The `| 0` spares the engine a check for overflow on each sum.
+    const i = aStart + done | 0;
+    const j = bStart + done | 0;
+    if (
+      a.getInt32(i, true) ^ b.getInt32(j, true) |
+      a.getInt32(i + 4 | 0, true) ^ b.getInt32(j + 4 | 0, true) |
+      a.getInt32(i + 8 | 0, true) ^ b.getInt32(j + 8 | 0, true) |
+      a.getInt32(i + 12 | 0, true) ^ b.getInt32(j + 12 | 0, true)
+    ) break;
   }
-  return at;
+  return done;
+}
+
+/** Whether two runs of four bytes or more differ at most in the case of A to Z. */
+export function sameButForCase(
+  a: DataView,
+  aStart: number,
+  b: DataView,
+  bStart: number,
+  length: number,
+): boolean {
+  for (let done = 0; done < length; done += 4) {
+    // The last word overlaps the one before it, which saves a loop over the odd bytes.
+    const at = Math.min(done, length - 4);
+    const word = a.getInt32(aStart + at, true);
+    if ((word ^ b.getInt32(bStart + at, true)) & ~letterBits(word | CASE_BITS, 0x61)) return false;
+  }
+  return true;
+}
+
+/** A byte of `word` that is zero gains its high bit by losing one, and no other does so first. */
+function zeros(word: number): number {
+  return (word - ONES) & ~word;
 }
 
 /** A number of leading bytes, at most `length`, of which none is `byte`. */
-export function skipOthers(bytes: Uint8Array, start: number, length: number, byte: number): number {
-  const view = viewOf(bytes, start);
+export function skipOthers(view: DataView, start: number, length: number, byte: number): number {
   const pattern = Math.imul(byte, ONES);
-  // A byte that matches becomes zero, and only a zero byte gains its high bit by losing one.
-  const hits = (at: number) => {
-    const word = view.getInt32(at, true) ^ pattern;
-    return (word - ONES) & ~word;
-  };
-  let at = 0;
-  while (
-    at < length - 16 && !((hits(at) | hits(at + 4) | hits(at + 8) | hits(at + 12)) & HIGH_BITS)
-  ) at += 16;
-  return at;
+  let done = 0;
+  for (; done < length - 16; done += 16) {
+    const i = start + done | 0;
+    if (
+      HIGH_BITS & (
+        zeros(view.getInt32(i, true) ^ pattern) |
+        zeros(view.getInt32(i + 4 | 0, true) ^ pattern) |
+        zeros(view.getInt32(i + 8 | 0, true) ^ pattern) |
+        zeros(view.getInt32(i + 12 | 0, true) ^ pattern)
+      )
+    ) break;
+  }
+  return done;
 }
 
-/**
- * Flips the case of the 26 letters from `first` on in an array that starts its buffer, and returns
- * the number of leading bytes done.
- */
-export function flipLetters(bytes: Uint8Array, first: number): number {
-  const words = new Int32Array(bytes.buffer, 0, bytes.length >>> 2);
-  // Added to seven bits, these carry into the eighth from the first letter on, and past the last.
-  const fromFirst = Math.imul(128 - first, ONES);
-  const pastLast = Math.imul(128 - first - 26, ONES);
-  for (let index = 0; index < words.length; index++) {
-    const word = words[index];
-    const low = word & ~HIGH_BITS;
-    words[index] = word ^ ((low + fromFirst) & ~((low + pastLast) | word) & HIGH_BITS) >>> 2;
+/** Flips the case of the 26 letters from `first` on in the leading bytes, and says in how many. */
+export function flipLetters(view: DataView, start: number, length: number, first: number): number {
+  let done = 0;
+  for (; done < length - 3; done += 4) {
+    const word = view.getInt32(start + done, true);
+    view.setInt32(start + done, word ^ letterBits(word, first), true);
   }
-  return words.length * 4;
+  return done;
 }

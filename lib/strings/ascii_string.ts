@@ -1,22 +1,45 @@
-import { checkBetween, checkIndex, checkRange, checkRegion, refuse } from "../bytes/checks.ts";
-import { checkWhole } from "../bytes/checks.ts";
-import { decodeLatin1 } from "../bytes/latin1.ts";
+import { checkBetween, checkIndex, checkRegion, checkWhole, refuse } from "../bytes/checks.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
-import { ASCII, EXACT, flipCase, flipCases, type Folding } from "./case.ts";
-import { LOWER_A, UNICODE, UPPER_A } from "./case.ts";
-import { chars, type CharSequence, codeOf, subSequence, textOf } from "./char_sequence.ts";
+import {
+  ASCII,
+  EXACT,
+  flipCase,
+  flipCases,
+  type Folding,
+  LOWER_A,
+  UNICODE,
+  UPPER_A,
+} from "./case.ts";
+import { type CharSequence, codeOf, textOf } from "./char_sequence.ts";
 import { toByte } from "./charsets.ts";
 import { compareSpans, regionsMatch, spansMatch } from "./comparison.ts";
-import { hashCodes, type HashingStrategy } from "./hash.ts";
+import { type HashingStrategy, hashOf } from "./hash.ts";
 import { parseDecimal, parseInteger, parseLong } from "./numbers.ts";
 import { matchesWhole, splitRanges } from "./patterns.ts";
+import { copyOf } from "./pool.ts";
 import { indexOf, lastIndexOf } from "./search.ts";
-import { type AsciiStringOptions, type AsciiStringSource, select, store } from "./sources.ts";
-import { type Span, trimmedRange } from "./span.ts";
+import { type AsciiStringOptions, type AsciiStringSource, select } from "./sources.ts";
+import {
+  codeAt,
+  decode,
+  LONG,
+  partOf,
+  type Span,
+  spanOver,
+  subarrayOf,
+  trimmedRange,
+} from "./span.ts";
 import { visit, type VisitArguments } from "./visiting.ts";
 
-/** Stands as the source of a string whose fields its maker fills in. */
-const BLANK = /* @__PURE__ */ new Uint8Array(0);
+const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
+
+/** Options that no user has: they mark the source as a span that is already checked. */
+const SHARE_SPAN: AsciiStringOptions = { copy: false };
+const COPY_SPAN: AsciiStringOptions = { copy: true };
+
+function fromSpan(span: Span, copy: boolean): AsciiString {
+  return new AsciiString(span as never, copy ? COPY_SPAN : SHARE_SPAN);
+}
 
 /**
  * A string of one byte a character, which can be sliced, compared, hashed, searched and parsed
@@ -28,7 +51,7 @@ const BLANK = /* @__PURE__ */ new Uint8Array(0);
  */
 export class AsciiString implements CharSequence, Iterable<string> {
   /** The string of length 0. */
-  static readonly EMPTY_STRING: AsciiString = /* @__PURE__ */ new AsciiString(BLANK);
+  static readonly EMPTY_STRING: AsciiString = /* @__PURE__ */ new AsciiString("");
   /** What a search returns when nothing matches. */
   static readonly INDEX_NOT_FOUND = -1;
   /** Makes any two sequences the same key if they differ at most in case. */
@@ -42,49 +65,48 @@ export class AsciiString implements CharSequence, Iterable<string> {
     equals: (a, b) => AsciiString.contentEquals(a, b),
   };
 
-  #bytes: Uint8Array = BLANK;
-  #offset = 0;
-  #length = 0;
-  /** Whether other strings' bytes lie in `#bytes` too: see `#unpool`. */
-  #pooled = false;
+  #span: Span<Uint8Array>;
+  /** Whether other strings' bytes lie in the same array: see `#unpooled`. */
+  #pooled: boolean;
   /** The cached hash code, or 0. */
   #hash = 0;
   #text: string | undefined;
 
   /** Copies all of `source`, unless `options` say otherwise. */
-  constructor(source: AsciiStringSource, options?: AsciiStringOptions) {
-    if (source === BLANK && !options) return;
-    const { codes, offset, length } = select(source, options === undefined ? {} : options);
-    this.#take(codes, offset, length, options?.copy !== false);
+  constructor(source: AsciiStringSource, options: AsciiStringOptions = {}) {
+    const span = options === SHARE_SPAN || options === COPY_SPAN
+      ? source as never
+      : select(source, options);
+    const copy = options.copy !== false || typeof span.codes === "string";
+    this.#span = copy ? copyOf(span) : span as Span<Uint8Array>;
+    this.#pooled = copy && span.length < LONG;
   }
 
   // Storage
 
   /** The number of bytes, and so of characters. */
   get length(): number {
-    return this.#length;
+    return this.#span.length;
   }
 
   /** Whether the length is 0. */
   isEmpty(): boolean {
-    return this.#length === 0;
+    return this.length === 0;
   }
 
   /** The array behind this string, not a copy. If you change it, call `arrayChanged`. */
   array(): Uint8Array {
-    this.#unpool();
-    return this.#bytes;
+    return this.#unpooled().codes;
   }
 
   /** Where this string starts in `array()`. */
   arrayOffset(): number {
-    this.#unpool();
-    return this.#offset;
+    return this.#unpooled().offset;
   }
 
   /** Whether this string is all of `array()`. */
   isEntireArrayUsed(): boolean {
-    return this.array().length === this.#length;
+    return this.array().length === this.length;
   }
 
   /** Forgets the cached hash code and native string. Call it on each string whose bytes changed. */
@@ -97,7 +119,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The byte at `index`, from 0 to 255. */
   byteAt(index: number): number {
-    return this.#bytes[this.#offset + checkIndex(index, this.#length)];
+    return codeAt(this.#span, checkIndex(index, this.length));
   }
 
   /** The character at `index`. */
@@ -107,12 +129,12 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** Each byte. */
   chars(): IterableIterator<number> {
-    return chars(this);
+    return subarrayOf(this.#span).values();
   }
 
   /** Each byte, since none is a surrogate. */
   codePoints(): IterableIterator<number> {
-    return chars(this);
+    return this.chars();
   }
 
   /** Each character, as with a native string. */
@@ -125,7 +147,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The same for `length` bytes from `index` on. */
   forEachByte(index: number, length: number, visitor: ByteProcessor): number;
   forEachByte(...args: VisitArguments): number {
-    return visit(this.#span(), args, 1);
+    return visit(this.#span, args, 1);
   }
 
   /** Visits each byte, last first. Returns the index at which `visitor` said `false`, or -1. */
@@ -133,38 +155,34 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The same for the `length` bytes that start at `index`. */
   forEachByteDesc(index: number, length: number, visitor: ByteProcessor): number;
   forEachByteDesc(...args: VisitArguments): number {
-    return visit(this.#span(), args, -1);
+    return visit(this.#span, args, -1);
   }
 
   /** A copy of the bytes from `start` up to `end`. */
-  toByteArray(start = 0, end: number = this.#length): Uint8Array<ArrayBuffer> {
+  toByteArray(start = 0, end: number = this.length): Uint8Array<ArrayBuffer> {
     // Not `slice`, which on a Buffer shares.
-    return new Uint8Array(this.#subarray(start, end));
+    return new Uint8Array(subarrayOf(partOf(this.#span, start, end)));
   }
 
   /** The characters from `start` up to `end`. */
-  toCharArray(start = 0, end: number = this.#length): string[] {
+  toCharArray(start = 0, end: number = this.length): string[] {
     return this.toString(start, end).split("");
   }
 
   /** Writes `length` bytes or characters into `target`, which must have room for them already. */
   copy(start: number, target: Uint8Array | string[], targetStart: number, length: number): void {
-    const isBytes = target instanceof Uint8Array;
-    if (!isBytes && !Array.isArray(target)) refuse(TypeError, "a Uint8Array or an array", target);
-    checkRegion(start, length, this.#length);
+    checkRegion(start, length, this.length);
     checkRegion(targetStart, length, target.length);
-    const bytes = this.#subarray(start, start + length);
-    if (isBytes) target.set(bytes, targetStart);
-    else bytes.forEach((byte, index) => target[targetStart + index] = String.fromCharCode(byte));
+    if (target instanceof Uint8Array) {
+      target.set(subarrayOf(partOf(this.#span, start, start + length)), targetStart);
+    } else if (!Array.isArray(target)) refuse(TypeError, "a Uint8Array or an array", target);
+    else for (const char of this.toString(start, start + length)) target[targetStart++] = char;
   }
 
   /** The characters from `start` up to `end` as a native string. The whole is cached. */
-  toString(start = 0, end: number = this.#length): string {
-    checkRange(start, end, this.#length);
-    const text = this.#text?.slice(start, end) ??
-      decodeLatin1(this.#bytes, this.#offset + start, this.#offset + end);
-    if (text.length === this.#length) this.#text = text;
-    return text;
+  toString(start = 0, end: number = this.length): string {
+    const part = partOf(this.#span, start, end);
+    return part.length < this.length ? decode(part) : this.#text ??= decode(part);
   }
 
   /** The native string, for `JSON.stringify`. */
@@ -173,7 +191,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
   }
 
   /** What the console of Deno, Bun and Node prints. */
-  [/* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom")](): string {
+  [INSPECT](): string {
     return `AsciiString ${JSON.stringify(this)}`;
   }
 
@@ -186,22 +204,22 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** Whether `other` has the same characters. */
   contentEquals(other: string | CharSequence | null): boolean {
-    return other != null && spansMatch(this.#span(), AsciiString.#spanOf(other), EXACT);
+    return AsciiString.#equal(this, other, EXACT);
   }
 
   /** Whether `other` differs at most in case. */
   contentEqualsIgnoreCase(other: string | CharSequence | null): boolean {
-    return other != null && spansMatch(this.#span(), AsciiString.#spanOf(other), ASCII);
+    return AsciiString.#equal(this, other, ASCII);
   }
 
   /** Negative, zero or positive as this comes before, with or after `other`, by character code. */
   compareTo(other: string | CharSequence): number {
-    return compareSpans(this.#span(), AsciiString.#spanOf(other));
+    return compareSpans(this.#span, AsciiString.#spanOf(other));
   }
 
   /** A 32-bit hash that ignores case. It is cached. */
   hashCode(): number {
-    return this.#hash ||= hashCodes(this.#bytes, this.#offset, this.#length);
+    return this.#hash ||= hashOf(this.#span);
   }
 
   /** Whether `length` characters from `start` are those of `other` from `otherStart`. */
@@ -222,19 +240,17 @@ export class AsciiString implements CharSequence, Iterable<string> {
   regionMatches(...args: unknown[]): boolean {
     const folding = typeof args[0] === "boolean" && args.shift() ? ASCII : EXACT;
     const [start, other, otherStart, length] = args as [number, CharSequence, number, number];
-    const span = AsciiString.#spanOf(other);
-    return regionsMatch(this.#span(), start, span, otherStart, length, folding);
+    return regionsMatch(this.#span, start, AsciiString.#spanOf(other), otherStart, length, folding);
   }
 
   /** Whether `prefix` stands at `start`. */
   startsWith(prefix: string | CharSequence, start = 0): boolean {
-    const span = AsciiString.#spanOf(prefix);
-    return regionsMatch(this.#span(), start, span, 0, span.length, EXACT);
+    return regionsMatch(this.#span, start, AsciiString.#spanOf(prefix), 0, prefix.length, EXACT);
   }
 
   /** Whether `suffix` stands at the end. */
   endsWith(suffix: string | CharSequence): boolean {
-    return this.startsWith(suffix, this.#length - suffix?.length);
+    return this.startsWith(suffix, this.length - suffix?.length);
   }
 
   // Searching
@@ -247,13 +263,13 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The first index at or after `start` at which `needle` occurs, or -1. */
   indexOf(needle: string | CharSequence, start = 0): number {
     // As on a native string, an empty needle is found at the end from any start past it.
-    const from = Math.min(checkWhole(start), this.#length);
-    return indexOf(this.#span(), AsciiString.#spanOf(needle), from, EXACT);
+    const from = Math.min(checkWhole(start), this.length);
+    return indexOf(this.#span, AsciiString.#spanOf(needle), from, EXACT);
   }
 
   /** The last index at or before `start` at which `needle` occurs, or -1. */
-  lastIndexOf(needle: string | CharSequence, start: number = this.#length): number {
-    return lastIndexOf(this.#span(), AsciiString.#spanOf(needle), start);
+  lastIndexOf(needle: string | CharSequence, start: number = this.length): number {
+    return lastIndexOf(this.#span, AsciiString.#spanOf(needle), start);
   }
 
   /** Whether `pattern` matches the whole string. */
@@ -264,15 +280,13 @@ export class AsciiString implements CharSequence, Iterable<string> {
   // Making new strings
 
   /** The characters from `start` up to `end`: a copy, or shared if `copy` is `false`. */
-  subSequence(start: number, end: number = this.#length, copy = true): AsciiString {
-    checkRange(start, end, this.#length);
-    if (!copy) this.#unpool();
-    return new AsciiString(BLANK).#take(this.#bytes, this.#offset + start, end - start, copy);
+  subSequence(start: number, end: number = this.length, copy = true): AsciiString {
+    return fromSpan(partOf(copy ? this.#span : this.#unpooled(), start, end), copy);
   }
 
   /** This string without the bytes up to 0x20 at both its ends. It shares this one's bytes. */
   trim(): AsciiString {
-    return this.subSequence(...trimmedRange(this.#span()), false);
+    return this.subSequence(...trimmedRange(this.#span), false);
   }
 
   /**
@@ -287,18 +301,14 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** A copy with `other` appended. Its characters above 255 become `?`. */
   concat(other: string | CharSequence): AsciiString {
-    const tail = AsciiString.of(other);
-    const bytes = new Uint8Array(this.#length + tail.#length);
-    bytes.set(this.#subarray());
-    bytes.set(tail.#subarray(), this.#length);
-    return new AsciiString(bytes, { copy: false });
+    return new AsciiString(this.toString() + textOf(other));
   }
 
   /** A copy with each `oldChar` replaced by `newChar`, or by `?` if that is above 255. */
   replace(oldChar: string, newChar: string): AsciiString {
     const from = codeOf(oldChar);
     const to = AsciiString.c2b(newChar);
-    return new AsciiString(this.#subarray().map((byte) => byte === from ? to : byte));
+    return new AsciiString(subarrayOf(this.#span).map((byte) => byte === from ? to : byte));
   }
 
   /** A copy with A to Z in lower case. */
@@ -348,12 +358,12 @@ export class AsciiString implements CharSequence, Iterable<string> {
   }
 
   /** Reads the decimal number from `start` up to `end`, to the nearest 32-bit float. */
-  parseFloat(start = 0, end: number = this.#length): number {
+  parseFloat(start = 0, end: number = this.length): number {
     return parseDecimal(this.toString(start, end), true);
   }
 
   /** Reads the decimal number from `start` up to `end`. */
-  parseDouble(start = 0, end: number = this.#length): number {
+  parseDouble(start = 0, end: number = this.length): number {
     return parseDecimal(this.toString(start, end), false);
   }
 
@@ -366,16 +376,15 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** A new string that keeps `text` for `toString`, unless a character had to become `?`. */
   static cached(text: string): AsciiString {
-    const native = textOf(text);
-    const string = new AsciiString(native);
-    if (string.contentEquals(native)) string.#text = native;
+    const string = new AsciiString(textOf(text));
+    if (string.contentEquals(text)) string.#text = textOf(text);
     return string;
   }
 
   /** The hash code that an `AsciiString` with the same characters has, or 0 for `null`. */
   static hashCode(text: string | CharSequence | null): number {
     if (text instanceof AsciiString) return text.hashCode();
-    return text == null ? 0 : hashCodes(textOf(text), 0, text.length);
+    return text == null ? 0 : hashOf(AsciiString.#spanOf(text));
   }
 
   /** Whether `a` and `b` have the same characters. `null` equals only `null`. */
@@ -464,8 +473,14 @@ export class AsciiString implements CharSequence, Iterable<string> {
     otherStart: number,
     length: number,
   ): boolean {
-    const folding = ignoreCase ? UNICODE : EXACT;
-    return AsciiString.#regionMatches(text, folding, start, other, otherStart, length);
+    return AsciiString.#regionMatches(
+      text,
+      ignoreCase ? UNICODE : EXACT,
+      start,
+      other,
+      otherStart,
+      length,
+    );
   }
 
   /** Like `regionMatches`, but only A to Z have a case. */
@@ -477,8 +492,14 @@ export class AsciiString implements CharSequence, Iterable<string> {
     otherStart: number,
     length: number,
   ): boolean {
-    const folding = ignoreCase ? ASCII : EXACT;
-    return AsciiString.#regionMatches(text, folding, start, other, otherStart, length);
+    return AsciiString.#regionMatches(
+      text,
+      ignoreCase ? ASCII : EXACT,
+      start,
+      other,
+      otherStart,
+      length,
+    );
   }
 
   /** `text` without the characters up to 0x20 at both its ends. */
@@ -490,7 +511,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
   static trim(text: string | CharSequence): string | CharSequence {
     const [start, end] = trimmedRange(AsciiString.#spanOf(text));
     if (end - start === text.length) return text;
-    return text instanceof AsciiString ? text.trim() : subSequence(text, start, end);
+    if (typeof text === "string") return text.slice(start, end);
+    return text instanceof AsciiString ? text.trim() : text.subSequence(start, end);
   }
 
   /** `char` in lower case if it is one of A to Z, or else as it is. */
@@ -514,63 +536,34 @@ export class AsciiString implements CharSequence, Iterable<string> {
     return String.fromCharCode(checkBetween("a byte", byte, 0, 255));
   }
 
-  #take(codes: Span["codes"], offset: number, length: number, copy: boolean): this {
-    if (copy || typeof codes === "string") {
-      ({ bytes: this.#bytes, offset: this.#offset, pooled: this.#pooled } = store(
-        codes,
-        offset,
-        length,
-      ));
-    } else {
-      this.#bytes = codes;
-      this.#offset = offset;
-    }
-    this.#length = length;
-    return this;
-  }
-
   /** Moves to an array of its own, before that is shown to a user or shared with another string. */
-  #unpool(): void {
-    if (!this.#pooled) return;
-    this.#take(this.toByteArray(), 0, this.#length, false);
+  #unpooled(): Span<Uint8Array> {
+    if (this.#pooled) this.#span = spanOver(this.toByteArray());
     this.#pooled = false;
-  }
-
-  #subarray(start = 0, end = this.#length): Uint8Array {
-    checkRange(start, end, this.#length);
-    return this.#bytes.subarray(this.#offset + start, this.#offset + end);
-  }
-
-  #span(): Span {
-    return { codes: this.#bytes, offset: this.#offset, length: this.#length };
+    return this.#span;
   }
 
   #flipCases(first: number): AsciiString {
     const result = this.subSequence(0);
-    flipCases(result.#bytes, result.#offset, result.#length, first);
+    flipCases(result.#span, first);
     return result;
   }
 
   /** Sorts out the overloads: `first` is the start if an end follows, and otherwise the radix. */
   #parse<T>(
-    parse: (bytes: Uint8Array, start: number, end: number, radix: number, bits: number) => T,
+    parse: (span: Span<Uint8Array>, radix: number, bits: number) => T,
     bits: number,
     first?: number,
     end?: number,
     radix = 10,
   ): T {
-    const offset = this.#offset;
-    if (end === undefined) {
-      return parse(this.#bytes, offset, offset + this.#length, first ?? 10, bits);
-    }
-    checkRange(first!, end, this.#length);
-    return parse(this.#bytes, offset + first!, offset + end, radix, bits);
+    return end === undefined
+      ? parse(this.#span, first ?? radix, bits)
+      : parse(partOf(this.#span, first!, end), radix, bits);
   }
 
   static #spanOf(text: string | CharSequence): Span {
-    return text instanceof AsciiString
-      ? text.#span()
-      : { codes: textOf(text), offset: 0, length: text.length };
+    return text instanceof AsciiString ? text.#span : spanOver(textOf(text));
   }
 
   static #equal(
@@ -601,7 +594,13 @@ export class AsciiString implements CharSequence, Iterable<string> {
     length: number,
   ): boolean {
     if (text == null || other == null) return false;
-    const span = AsciiString.#spanOf(other);
-    return regionsMatch(AsciiString.#spanOf(text), start, span, otherStart, length, folding);
+    return regionsMatch(
+      AsciiString.#spanOf(text),
+      start,
+      AsciiString.#spanOf(other),
+      otherStart,
+      length,
+      folding,
+    );
   }
 }

@@ -1,4 +1,5 @@
-import { flipLetters, LONG } from "../bytes/words.ts";
+import { flipLetters } from "../bytes/words.ts";
+import type { Span } from "./span.ts";
 
 /** Which letters count as the same in either case: none, A to Z, or all that Unicode pairs. */
 export type Folding = typeof EXACT | typeof ASCII | typeof UNICODE;
@@ -15,10 +16,10 @@ export function flipCase(code: number, first: number): number {
   return code ^ +((code - first) >>> 0 < 26) << 5;
 }
 
-/** Does `flipCase` to each byte of a run that came from `allocate`. */
-export function flipCases(bytes: Uint8Array, offset: number, length: number, first: number): void {
-  const done = length < LONG ? 0 : flipLetters(bytes, first);
-  for (let at = offset + done; at < offset + length; at++) bytes[at] = flipCase(bytes[at], first);
+/** Does `flipCase` to each byte of a fresh copy, which always has a view. */
+export function flipCases({ codes, view, offset, length }: Span<Uint8Array>, first: number): void {
+  const done = flipLetters(view!, offset, length, first);
+  for (let at = offset + done; at < offset + length; at++) codes[at] = flipCase(codes[at], first);
 }
 
 function foldUnicode(code: number): number {

@@ -3,13 +3,11 @@ import type { Codes } from "./span.ts";
 
 const LONE_SURROGATES = /\p{Cs}/gu;
 
-function encodeUtf16(text: string, littleEndian: boolean): Uint8Array {
-  const view = new DataView(new ArrayBuffer(text.length * 2));
-  const wellFormed = text.replace(LONE_SURROGATES, "\ufffd");
-  for (let index = 0; index < text.length; index++) {
-    view.setUint16(index * 2, wellFormed.charCodeAt(index), littleEndian);
-  }
-  return new Uint8Array(view.buffer);
+/** Two bytes for each code unit, the first being the one that `shift` brings down. */
+function encodeUtf16(text: string, shift: 0 | 8): Uint8Array {
+  const units = text.replace(LONE_SURROGATES, "\ufffd");
+  return new Uint8Array(text.length * 2)
+    .map((_, index) => units.charCodeAt(index >> 1) >> (index % 2 * 8 ^ shift));
 }
 
 /** The bytes of `text` in `charset`. What that cannot hold is replaced as Java replaces it. */
@@ -24,9 +22,9 @@ export function encode(text: string, charset: string): Codes {
     case "utf8":
       return new TextEncoder().encode(text.replace(LONE_SURROGATES, "?"));
     case "utf16be":
-      return encodeUtf16(text, false);
+      return encodeUtf16(text, 8);
     case "utf16le":
-      return encodeUtf16(text, true);
+      return encodeUtf16(text, 0);
   }
   refuse(RangeError, "US-ASCII, ISO-8859-1, UTF-8, UTF-16BE or UTF-16LE", charset);
 }

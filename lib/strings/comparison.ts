@@ -1,24 +1,35 @@
 import { checkWhole } from "../bytes/checks.ts";
-import { LONG, skipEqual } from "../bytes/words.ts";
-import { EXACT, fold, type Folding } from "./case.ts";
-import { codeAt, type Codes, type Span } from "./span.ts";
+import { sameButForCase, skipSame } from "../bytes/words.ts";
+import { ASCII, EXACT, fold, type Folding } from "./case.ts";
+import type { Span } from "./span.ts";
 
 /** The difference between the first codes that differ in two runs of `length`, or else 0. */
 export function difference(
-  a: Codes,
+  a: Span,
   aStart: number,
-  b: Codes,
+  b: Span,
   bStart: number,
   length: number,
   folding: Folding,
 ): number {
-  let index = length < LONG || typeof a === "string" || typeof b === "string"
-    ? 0
-    : skipEqual(a, aStart, b, bStart, length);
+  const { codes: lefts } = a;
+  const { codes: rights } = b;
+  aStart += a.offset;
+  bStart += b.offset;
+  let index = a.view && b.view ? skipSame(a.view, aStart, b.view, bStart, length) : 0;
+  const caseBit = folding && 0x20;
   for (; index < length; index++) {
-    const left = codeAt(a, aStart + index);
-    const right = codeAt(b, bStart + index);
-    if (left !== right && fold(left, folding) !== fold(right, folding)) return left - right;
+    // Written out, because calls to other modules would treble the cost of this loop.
+    const left = typeof lefts === "string"
+      ? lefts.charCodeAt(aStart + index)
+      : lefts[aStart + index];
+    const right = typeof rights === "string"
+      ? rights.charCodeAt(bStart + index)
+      : rights[bStart + index];
+    const ignored = +(((left | 0x20) - 0x61) >>> 0 < 26) * caseBit;
+    if ((left ^ right) & ~ignored && fold(left, folding) !== fold(right, folding)) {
+      return left - right;
+    }
   }
   return 0;
 }
@@ -26,7 +37,7 @@ export function difference(
 /** Orders by the first codes that differ, or else by length. */
 export function compareSpans(a: Span, b: Span): number {
   const shared = Math.min(a.length, b.length);
-  return difference(a.codes, a.offset, b.codes, b.offset, shared, EXACT) || a.length - b.length;
+  return difference(a, 0, b, 0, shared, EXACT) || a.length - b.length;
 }
 
 /** Whether both spans have `length` codes from their starts on, and those are the same. */
@@ -40,11 +51,14 @@ export function regionsMatch(
 ): boolean {
   return Math.min(checkWhole(aStart), checkWhole(bStart)) >= 0 &&
     checkWhole(length) <= Math.min(a.length - aStart, b.length - bStart) &&
-    difference(a.codes, a.offset + aStart, b.codes, b.offset + bStart, length, folding) === 0;
+    difference(a, aStart, b, bStart, length, folding) === 0;
 }
 
 /** Whether two spans have the same codes. */
 export function spansMatch(a: Span, b: Span, folding: Folding): boolean {
-  return a.length === b.length &&
-    difference(a.codes, a.offset, b.codes, b.offset, a.length, folding) === 0;
+  const { length } = a;
+  if (length !== b.length) return false;
+  return a.view && b.view && folding === ASCII && length >= 4
+    ? sameButForCase(a.view, a.offset, b.view, b.offset, length)
+    : difference(a, 0, b, 0, length, folding) === 0;
 }

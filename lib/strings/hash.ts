@@ -1,4 +1,4 @@
-import { codeAt, type Codes } from "./span.ts";
+import { codeAt, type Span } from "./span.ts";
 
 /** Says when two values are the same key. Values that are must have the same hash code. */
 export interface HashingStrategy<T> {
@@ -11,23 +11,23 @@ export interface HashingStrategy<T> {
 /** The bit that tells the two cases of a letter apart, in each byte of a word. */
 const CASE_BITS = 0x20202020;
 
-function mix(hash: number, word: number): number {
-  const product = Math.imul(hash ^ (word | CASE_BITS), 0x9e3779b1);
-  return product ^ product >>> 15;
+/** The four codes from `start` on, or those of them that exist, as a view would read bytes. */
+function wordAt(span: Span, start: number): number {
+  let word = 0;
+  for (let at = start + 3; at >= Math.max(start, 0); at--) word = word << 8 ^ codeAt(span, at);
+  return word;
 }
 
 /** A 32-bit hash that ignores ASCII case. It takes four codes to each multiplication. */
-export function hashCodes(codes: Codes, offset: number, length: number): number {
-  const end = offset + length;
+export function hashOf(span: Span): number {
+  const { view, offset, length } = span;
   let hash = length;
-  let at = offset;
-  for (; at + 4 <= end; at += 4) {
-    hash = mix(
-      hash,
-      codeAt(codes, at) ^ codeAt(codes, at + 1) << 8 ^
-        codeAt(codes, at + 2) << 16 ^ codeAt(codes, at + 3) << 24,
-    );
+  for (let done = 0; done < length; done += 4) {
+    // The last word overlaps the one before it, which saves a loop over the odd codes.
+    const at = Math.min(done, length - 4);
+    const word = view && at >= 0 ? view.getInt32(offset + at, true) : wordAt(span, at);
+    hash = Math.imul(hash ^ (word | CASE_BITS), 0x9e3779b1);
+    hash ^= hash >>> 15;
   }
-  for (; at < end; at++) hash = mix(hash, codeAt(codes, at));
   return hash;
 }

@@ -1,5 +1,7 @@
 import { checkBetween, refuse } from "../bytes/checks.ts";
-import { decodeLatin1 } from "../bytes/latin1.ts";
+import { decode, type Span, subarrayOf } from "./span.ts";
+
+const MINUS = 0x2d;
 
 /** The value of a digit or a letter, and 36 or more for any other byte. */
 function digitOf(byte: number): number {
@@ -8,49 +10,41 @@ function digitOf(byte: number): number {
 }
 
 /** An optional minus sign and then digits, as a number that is exact up to 2^53. */
-function scanInteger(bytes: Uint8Array, start: number, end: number, radix: number): number {
+function scanInteger(span: Span<Uint8Array>, radix: number): number {
   checkBetween("a radix", radix, 2, 36);
-  const negative = bytes[start] === 0x2d;
-  let at = negative ? start + 1 : start;
+  const { codes, offset, length } = span;
+  const negative = codes[offset] === MINUS;
+  let index = negative ? 1 : 0;
   let value = 0;
   do {
-    const digit = at < end ? digitOf(bytes[at]) : radix;
-    if (digit >= radix) {
-      refuse(SyntaxError, `an integer in radix ${radix}`, decodeLatin1(bytes, start, end));
-    }
+    const digit = index < length ? digitOf(codes[offset + index]) : radix;
+    if (digit >= radix) refuse(SyntaxError, `an integer in radix ${radix}`, decode(span));
     value = value * radix + digit;
-  } while (++at < end);
-  // Not `-value`, which would make -0.
-  return negative ? 0 - value : value;
+  } while (++index < length);
+  return negative ? -value : value;
 }
 
-function overflow(bytes: Uint8Array, start: number, end: number, bits: number): never {
-  refuse(RangeError, `a signed ${bits}-bit integer`, decodeLatin1(bytes, start, end));
+function overflow(span: Span<Uint8Array>, bits: number): never {
+  refuse(RangeError, `a signed ${bits}-bit integer`, decode(span));
 }
 
 /** Parses a signed integer of up to 32 bits. */
-export function parseInteger(
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-  radix: number,
-  bits: number,
-): number {
-  const value = scanInteger(bytes, start, end, radix);
+export function parseInteger(span: Span<Uint8Array>, radix: number, bits: number): number {
+  const value = scanInteger(span, radix);
   const spare = 32 - bits;
-  return value << spare >> spare === value ? value : overflow(bytes, start, end, bits);
+  const fitted = value << spare >> spare;
+  // Not `value`, which may be -0.
+  return fitted === value ? fitted : overflow(span, bits);
 }
 
 /** Parses a signed 64-bit integer. */
-export function parseLong(bytes: Uint8Array, start: number, end: number, radix: number): bigint {
-  const rough = scanInteger(bytes, start, end, radix);
-  let value = 0n;
-  for (let at = bytes[start] === 0x2d ? start + 1 : start; at < end; at++) {
-    value = value * BigInt(radix) + BigInt(Math.sign(rough) * digitOf(bytes[at]));
+export function parseLong(span: Span<Uint8Array>, radix: number): bigint {
+  const sign = Math.sign(scanInteger(span, radix));
+  return subarrayOf(span).reduce((value, byte) => {
+    if (byte !== MINUS) value = value * BigInt(radix) + BigInt(sign * digitOf(byte));
     // At each digit, so that the number never grows with the input.
-    if (BigInt.asIntN(64, value) !== value) overflow(bytes, start, end, 64);
-  }
-  return value;
+    return BigInt.asIntN(64, value) === value ? value : overflow(span, 64);
+  }, 0n);
 }
 
 /** Java's decimal forms. The first group is what `Number` reads, and the second its digits. */
@@ -70,8 +64,8 @@ export function parseDecimal(text: string, single: boolean): number {
  * floats. There the digits as written decide, against the exact digits of the halfway point.
  */
 function nearestFloat(value: number, digits: string): number {
-  const below = Math.fround(value * (1 - Number.EPSILON));
-  const above = Math.fround(value * (1 + Number.EPSILON));
+  const below = Math.fround(value * (1 - 1e-15));
+  const above = Math.fround(value * (1 + 1e-15));
   if (below === above) return below;
   const halfway = (below + Math.min(above, 2 ** 128)) / 2;
   const exact = `${BigInt(halfway * 2 ** 150) * 5n ** 150n}`.padEnd(digits.length, "0");

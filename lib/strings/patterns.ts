@@ -33,8 +33,7 @@ export function splitRanges(
     start = index + match.length;
   }
   ranges.push([start, text.length]);
-  if (limit === 0 && text !== "") {
-    ranges.length = ranges.findLastIndex(([start, end]) => start < end) + 1;
-  }
-  return ranges;
+  return limit === 0 && text !== ""
+    ? ranges.slice(0, ranges.findLastIndex(([start, end]) => start < end) + 1)
+    : ranges;
 }

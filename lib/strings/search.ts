@@ -1,61 +1,87 @@
 // Engines' own searches take haystack times needle steps on some repetitive input. These do not.
 import { checkWhole } from "../bytes/checks.ts";
-import { LONG, skipOthers } from "../bytes/words.ts";
-import { EXACT, fold, type Folding } from "./case.ts";
+import { skipOthers } from "../bytes/words.ts";
+import { EXACT, fold, type Folding, UNICODE } from "./case.ts";
 import { difference } from "./comparison.ts";
-import { codeAt, type Codes, type Span } from "./span.ts";
+import { codeAt, type Codes, LONG, type Span } from "./span.ts";
 
 /** Forwards or backwards. */
 type Step = 1 | -1;
 
-/** Shared by all searches, since none runs a user's code. */
-const shifts = /* @__PURE__ */ new Int32Array(256);
+/** For each slot, how far into the needle its last pair ends, or 0. No search runs a user's code. */
+const pairEnds = /* @__PURE__ */ new Int32Array(1024);
+
+/** Five bits of each code, which are the same for both cases of A to Z. */
+function slotOf(first: number, second: number): number {
+  return (first & 31) << 5 | second & 31;
+}
 
 /**
- * How many codes lie before the first match of `pattern` among the `count` from `origin` on, or -1.
- * Knuth-Morris-Pratt bounds the work, and Horspool's shifts leap ahead while nothing is matched.
+ * The first index at which `needle` matches, among `places` from `from` on, or -1. The method is
+ * Knuth-Morris-Pratt, which bounds the work, with leaps ahead while nothing is matched.
  */
 function scan(
-  codes: Codes,
-  origin: number,
-  count: number,
+  text: Span,
+  needle: Span,
+  from: number,
+  places: number,
   step: Step,
-  pattern: number[],
   folding: Folding,
 ): number {
-  const last = pattern.length - 1;
+  const last = needle.length - 1;
+  // Going backwards is going forwards with both read from their other ends.
+  const head = step > 0 ? 0 : last;
+  const origin = from + head;
+  const pattern: number[] = [];
   // For each length matched, the longest start of the pattern that also ends that match.
-  const borders = [0, 0];
+  const borders = [0];
   const advance = (matched: number, code: number) => {
     while (matched > 0 && pattern[matched] !== code) matched = borders[matched];
     return pattern[matched] === code ? matched + 1 : 0;
   };
-  shifts.fill(pattern.length);
-  pattern.forEach((code, index) => {
-    shifts[code & 0xff] = last - index;
-    if (index > 0) borders.push(advance(borders[index], code));
-  });
+  pairEnds.fill(0);
+  for (let index = 0; index <= last; index++) {
+    const code = fold(codeAt(needle, head + index * step), folding);
+    borders.push(advance(borders[index], code));
+    if (index > 0) pairEnds[slotOf(pattern[index - 1], code)] = index;
+    pattern.push(code);
+  }
 
   // One byte leaves no room to leap, but whole words can be ruled out.
-  let at = last === 0 && step > 0 && folding === EXACT && typeof codes !== "string"
-    ? skipOthers(codes, origin, count, pattern[0])
+  let at = last === 0 && step > 0 && folding === EXACT && text.view
+    ? skipOthers(text.view, text.offset + origin, places, pattern[0])
     : 0;
-  for (let matched = 0; at + last - matched < count;) {
-    const shift = matched > 0
-      ? 0
-      : shifts[fold(codeAt(codes, origin + (at + last) * step), folding) & 0xff];
-    if (shift > 0) at += shift;
-    else {
-      matched = advance(matched, fold(codeAt(codes, origin + at++ * step), folding));
-      if (matched > last) return at - matched;
+  for (let matched = 0; at - matched < places;) {
+    matched = advance(matched, fold(codeAt(text, origin + at++ * step), folding));
+    if (matched > last) return from + (at - matched) * step;
+    if (matched === 0 && last > 0 && folding !== UNICODE) {
+      at += leap(text.codes, text.offset + origin + (at + last) * step, places - at, step, last);
     }
   }
   return -1;
 }
 
-/** The first index at which `needle` matches, among `places` from `from` on, or -1. */
+/** How many of `places` cannot start a match, by the pair that would end it (Wu-Manber). */
+function leap(codes: Codes, index: number, places: number, step: Step, last: number): number {
+  let at = 0;
+  while (at < places) {
+    const second = index + at * step;
+    const end = pairEnds[
+      typeof codes === "string"
+        ? slotOf(codes.charCodeAt(second - step), codes.charCodeAt(second))
+        : slotOf(codes[second - step], codes[second])
+    ];
+    // A branch for the usual case lets the processor read on without waiting for the table.
+    if (end === 0) at += last;
+    else if (end < last) at += last - end;
+    else break;
+  }
+  return at;
+}
+
+/** Like `scan`, whose tables pay only over a long way: the nearest places are simply tried. */
 function find(
-  { codes, offset }: Span,
+  text: Span,
   needle: Span,
   from: number,
   places: number,
@@ -63,22 +89,10 @@ function find(
   folding: Folding,
 ): number {
   const { length } = needle;
-  // Tables pay only over a long way, so the nearest places are simply tried.
   for (let spent = 0; spent < LONG && places > 0; spent += length, places--, from += step) {
-    if (!difference(codes, offset + from, needle.codes, needle.offset, length, folding)) {
-      return from;
-    }
+    if (!difference(text, from, needle, 0, length, folding)) return from;
   }
-  if (places <= 0) return -1;
-
-  const pattern = Array.from(
-    { length },
-    (_, index) => fold(codeAt(needle.codes, needle.offset + index), folding),
-  );
-  if (step < 0) pattern.reverse();
-  const origin = offset + from + (step < 0 ? length - 1 : 0);
-  const distance = scan(codes, origin, places + length - 1, step, pattern, folding);
-  return distance < 0 ? -1 : from + distance * step;
+  return places > 0 ? scan(text, needle, from, places, step, folding) : -1;
 }
 
 /** The first match at or after `start`, or -1. Not even an empty needle matches past the end. */

@@ -1,8 +1,7 @@
 import { checkRegion, refuse } from "../bytes/checks.ts";
-import { allocate, type Room } from "../bytes/pool.ts";
 import { type CharSequence, codeOf, textOf } from "./char_sequence.ts";
-import { encode, toByte } from "./charsets.ts";
-import { codeAt, type Codes, type Span } from "./span.ts";
+import { encode } from "./charsets.ts";
+import { type Codes, type Span, spanOver } from "./span.ts";
 
 /** What an `AsciiString` is made from: text, an array of characters, a buffer or a view of one. */
 export type AsciiStringSource =
@@ -30,13 +29,9 @@ export interface AsciiStringOptions {
 /** The bytes of a buffer or of any view, shared; or `null` if `source` is neither. */
 export function bytesOf(source: unknown): Uint8Array | null {
   if (source instanceof Uint8Array) return source;
-  if (ArrayBuffer.isView(source)) {
-    return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  }
-  // By its tag, as SharedArrayBuffer may not exist and a buffer may come from another realm.
-  return (source as ArrayBuffer | null)?.[Symbol.toStringTag]?.endsWith("ArrayBuffer")
-    ? new Uint8Array(source as ArrayBuffer)
-    : null;
+  // Not by class, as SharedArrayBuffer may not exist and a buffer may come from another realm.
+  const { buffer = source, byteOffset, byteLength } = Object(source);
+  return byteLength >= 0 ? new Uint8Array(buffer, byteOffset, byteLength) : null;
 }
 
 function codesOf(source: AsciiStringSource): Codes {
@@ -53,20 +48,7 @@ export function select(source: AsciiStringSource, options: AsciiStringOptions): 
   const codes = codesOf(source);
   const { start = 0, length = codes.length - start, charset } = options;
   checkRegion(start, length, codes.length);
-  if (charset === undefined) return { codes, offset: start, length };
+  if (charset === undefined) return spanOver(codes, start, length);
   if (typeof codes !== "string") refuse(TypeError, "no charset for bytes", charset);
-  const encoded = encode(codes.slice(start, start + length), charset);
-  return { codes: encoded, offset: 0, length: encoded.length };
-}
-
-/** A copy of `length` codes from `start` on, one byte each. */
-export function store(codes: Codes, start: number, length: number): Room {
-  const room = allocate(length);
-  const { bytes, offset, pooled } = room;
-  if (pooled || typeof codes === "string") {
-    for (let index = 0; index < length; index++) {
-      bytes[offset + index] = toByte(codeAt(codes, start + index));
-    }
-  } else bytes.set(codes.subarray(start, start + length));
-  return room;
+  return spanOver(encode(codes.slice(start, start + length), charset));
 }

@@ -1,23 +1,62 @@
+import { checkRange } from "../bytes/checks.ts";
+import { decodeLatin1 } from "../bytes/latin1.ts";
+
 /** Code units that can be read where they lie, with no conversion. */
 export type Codes = string | Uint8Array;
 
 /** A run of code units, so that one algorithm serves byte strings and native ones. */
-export interface Span {
-  readonly codes: Codes;
+export interface Span<C extends Codes = Codes> {
+  readonly codes: C;
+  /** The same bytes for reading by the word, where there are enough to repay making a view. */
+  readonly view: DataView | undefined;
   readonly offset: number;
   readonly length: number;
 }
 
+/** The length from which an array gets a view, and is not worth pooling. */
+export const LONG = 256;
+
+/** Making a view costs ten times as much as finding it, and many strings lie in one array. */
+const views = /* @__PURE__ */ new WeakMap<Uint8Array, DataView>();
+
+function viewOf(bytes: Uint8Array): DataView {
+  let view = views.get(bytes);
+  if (!view) views.set(bytes, view = new DataView(bytes.buffer, bytes.byteOffset));
+  return view;
+}
+
+/** A span over a part of `codes` that the caller has checked, or over all of them. */
+export function spanOver<C extends Codes>(codes: C, offset = 0, length = codes.length): Span<C> {
+  const view = typeof codes === "string" || codes.length < LONG ? undefined : viewOf(codes);
+  return { codes, view, offset, length };
+}
+
+/** The part of `span` from `start` up to `end`, which must lie within it. */
+export function partOf<C extends Codes>(span: Span<C>, start: number, end: number): Span<C> {
+  checkRange(start, end, span.length);
+  return { codes: span.codes, view: span.view, offset: span.offset + start, length: end - start };
+}
+
+/** The bytes of `span` as an array that shares them. */
+export function subarrayOf({ codes, offset, length }: Span<Uint8Array>): Uint8Array {
+  return codes.subarray(offset, offset + length);
+}
+
+/** The bytes of `span` as a native string. */
+export function decode({ codes, offset, length }: Span<Uint8Array>): string {
+  return decodeLatin1(codes, offset, offset + length);
+}
+
 /** The code unit at `index`, which the caller has checked. */
-export function codeAt(codes: Codes, index: number): number {
-  return typeof codes === "string" ? codes.charCodeAt(index) : codes[index];
+export function codeAt({ codes, offset }: Span, index: number): number {
+  return typeof codes === "string" ? codes.charCodeAt(offset + index) : codes[offset + index];
 }
 
 /** Where `span` starts and ends without the codes up to 0x20 at both its ends. */
-export function trimmedRange({ codes, offset, length }: Span): [start: number, end: number] {
+export function trimmedRange(span: Span): [start: number, end: number] {
   let start = 0;
-  let end = length;
-  while (start < end && codeAt(codes, offset + start) <= 0x20) start++;
-  while (start < end && codeAt(codes, offset + end - 1) <= 0x20) end--;
+  let end = span.length;
+  while (start < end && codeAt(span, start) <= 0x20) start++;
+  while (start < end && codeAt(span, end - 1) <= 0x20) end--;
   return [start, end];
 }

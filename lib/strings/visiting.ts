@@ -14,7 +14,7 @@ export function visit(span: Span, args: VisitArguments, step: 1 | -1): number {
   if (typeof visitor !== "function") refuse(TypeError, "a function", visitor);
   for (let done = 0; done < length; done++) {
     const index = start + (step > 0 ? done : length - 1 - done);
-    if (visitor(codeAt(span.codes, span.offset + index)) === false) return index;
+    if (visitor(codeAt(span, index)) === false) return index;
   }
   return -1;
 }
