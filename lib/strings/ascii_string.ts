@@ -171,12 +171,12 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** Writes `length` bytes or characters into `target`, which must have room for them already. */
   copy(start: number, target: Uint8Array | string[], targetStart: number, length: number): void {
-    checkRegion(start, length, this.length);
+    const isBytes = target instanceof Uint8Array;
+    if (!isBytes && !Array.isArray(target)) refuse(TypeError, "a Uint8Array or an array", target);
     checkRegion(targetStart, length, target.length);
-    if (target instanceof Uint8Array) {
-      target.set(subarrayOf(partOf(this.#span, start, start + length)), targetStart);
-    } else if (!Array.isArray(target)) refuse(TypeError, "a Uint8Array or an array", target);
-    else for (const char of this.toString(start, start + length)) target[targetStart++] = char;
+    const part = partOf(this.#span, start, start + length);
+    if (isBytes) target.set(subarrayOf(part), targetStart);
+    else for (const char of decode(part)) target[targetStart++] = char;
   }
 
   /** The characters from `start` up to `end` as a native string. The whole is cached. */

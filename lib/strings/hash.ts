@@ -26,8 +26,9 @@ export function hashOf(span: Span): number {
     // The last word overlaps the one before it, which saves a loop over the odd codes.
     const at = Math.min(done, length - 4);
     const word = view && at >= 0 ? view.getInt32(offset + at, true) : wordAt(span, at);
-    hash = Math.imul(hash ^ (word | CASE_BITS), 0x9e3779b1);
-    hash ^= hash >>> 15;
+    hash ^= word | CASE_BITS;
+    // A product carries bits only upwards, so the shifts bring the high ones down.
+    hash = Math.imul(hash ^ hash >>> 16, 0x9e3779b1);
   }
-  return hash;
+  return hash ^ hash >>> 16;
 }

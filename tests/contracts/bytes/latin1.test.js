@@ -2,12 +2,32 @@ import { assertEquals } from "#assert";
 import { decodeLatin1 } from "../../../lib/bytes/latin1.ts";
 import { fc, property } from "../../support/harness.js";
 
-property(
-  "every byte decodes to the character with its code",
-  [fc.uint8Array({ maxLength: 10_000, size: "max" })],
-  (bytes) => {
-    const codes = [...decodeLatin1(bytes, 0, bytes.length)].map((char) => char.charCodeAt(0));
-    assertEquals(codes, [...bytes]);
-  },
-  { runs: 20 },
+const ascii = fc.array(fc.nat(127), { maxLength: 150, size: "max" });
+const high = fc.oneof(
+  fc.array(fc.nat(255), { maxLength: 150, size: "max" }),
+  // What a UTF-8 decoder would take for a mark of byte order, a letter or a fault.
+  fc.constantFrom([], [0xef, 0xbb, 0xbf], [0xef, 0xbf, 0xbd], [0xc3, 0xa9], [0x80], [0xff]),
 );
+
+property(
+  "every byte in the range decodes to the character with its code",
+  [fc.oneof(fc.constant([]), ascii), high, ascii, fc.nat(3), fc.boolean()],
+  (head, middle, tail, margin, shared) => {
+    const codes = [...head, ...middle, ...tail];
+    const size = codes.length + 2 * margin;
+    const bytes = new Uint8Array(new (shared ? SharedArrayBuffer : ArrayBuffer)(size)).fill(0x2e);
+    bytes.set(codes, margin);
+    assertEquals(
+      decodeLatin1(bytes, margin, margin + codes.length),
+      codes.map((code) => String.fromCharCode(code)).join(""),
+    );
+  },
+  { runs: 300 },
+);
+
+property("a megabyte decodes without overflowing the stack", [fc.nat(127)], (code) => {
+  for (const byte of [code, code + 128]) {
+    const text = decodeLatin1(new Uint8Array(1e6).fill(byte), 0, 1e6);
+    assertEquals(text === String.fromCharCode(byte).repeat(1e6), true);
+  }
+}, { runs: 1 });

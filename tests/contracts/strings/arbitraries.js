@@ -108,3 +108,25 @@ export const badRanges = (length) => [
   [0, Infinity],
   ...NOT_WHOLE.flatMap((bad) => [[bad, length], [0, bad]]),
 ];
+
+/** `text` as an AsciiString holds it. */
+export const narrowed = (text) => text.replace(/[\u0100-\uffff]/g, "?");
+
+/** Sets of characters that Java counts as the same when it ignores case. */
+const CASES = [
+  "kK\u212a",
+  "sS\u017f",
+  "iI\u0130\u0131",
+  "\xe9\xc9",
+  "\xff\u0178",
+  "\u03c3\u03a3\u03c2",
+  "\xdf",
+  "\xf7",
+  "\xd7",
+];
+
+export const unicodeText = fc.oneof(textFrom(CASES.join(""), 6), textFrom("kK\xe9\xc9\xd7\xf7", 6));
+
+/** A `unicodeText` with each character as the first of its set. */
+export const caseless = (text) =>
+  text.replace(/./g, (char) => CASES.find((set) => set.includes(char))[0]);
