@@ -59,18 +59,25 @@ function throughDenque(ends: number[]): number {
   return digest;
 }
 
-const ours = { ArrayQueue: throughArrayQueue, LinkedQueue: throughLinkedQueue };
+const contenders = [throughDenque, throughArrayQueue, throughLinkedQueue];
 for (const longest of [8, MAX_BURST]) {
   const ends = bursts(longest);
-  for (const [name, through] of Object.entries(ours)) {
+  // They take turns, so that a busy moment does not fall on one alone, and each keeps its best.
+  const best = contenders.map(() => 0);
+  for (let round = 0; round < 3; round++) {
+    for (const [index, through] of contenders.entries()) {
+      best[index] = Math.max(best[index], await rate(COUNT, expected, () => through(ends)));
+    }
+  }
+  ["ArrayQueue", "LinkedQueue"].forEach((name, index) =>
     report({
       work: `${name}, offer and poll in bursts of 1 to ${longest}`,
       unit: "M elements/s",
-      ours: await rate(COUNT, expected, () => through(ends)),
+      ours: best[index + 1],
       peer: "denque",
-      theirs: await rate(COUNT, expected, () => throughDenque(ends)),
+      theirs: best[0],
       must: 1,
       aim: 1.5,
-    });
-  }
+    })
+  );
 }

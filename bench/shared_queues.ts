@@ -13,48 +13,44 @@ import { report } from "./measure.ts";
 import type { Carrier } from "./shared_queues_worker.ts";
 
 const CAPACITY = 1024;
-const ROUNDS = 7;
+const ROUNDS = 15;
 
-/** Millions of values a second, as the median of the rounds. Each end has a fresh worker. */
-async function measure(carrier: Carrier, count: number, buffer?: SharedArrayBuffer) {
+/** Starts a worker for each end, so that no carrier runs code that was tuned to another. */
+function start(carrier: Carrier, count: number, buffer?: SharedArrayBuffer) {
   const { port1, port2 } = new MessageChannel();
-  const [producer, consumer] = [port1, port2].map((port) =>
+  const workers = [port1, port2].map((port) =>
     new Worker(new URL("./shared_queues_worker.ts", import.meta.url), {
       workerData: { carrier, count, buffer, port, produces: port === port1 },
       transferList: [port],
     })
   );
-  const rates = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    const start = performance.now();
-    consumer.postMessage("go");
-    producer.postMessage("go");
-    await Promise.all([once(producer, "message"), once(consumer, "message")]);
-    rates.push(count / (performance.now() - start) / 1e3);
-  }
-  await Promise.all([producer.terminate(), consumer.terminate()]);
-  return rates.sort((a, b) => a - b)[ROUNDS >> 1];
+  return { carrier, count, workers, rates: [] as number[] };
 }
 
-const messages = await measure("postMessage", 1e5);
-const ring = await measure(
-  "ringbuf.js",
-  2e6,
-  RingBuffer.getStorageForCapacity(CAPACITY, Int32Array),
-);
-for (
-  const queue of [
-    new SpmcAtomicArrayQueue(CAPACITY, int32Codec),
-    new MpscLinkedAtomicQueue(int32Codec),
-    new SpscLinkedAtomicQueue(int32Codec),
-  ]
-) {
-  const carrier = queue.constructor.name as Carrier;
-  const row = {
-    work: `${carrier}, one int32 at a time between two threads`,
-    unit: "M elements/s",
-    ours: await measure(carrier, 2e6, queue.buffer),
-  };
-  report({ ...row, peer: "postMessage", theirs: messages, must: 10 });
-  report({ ...row, peer: "ringbuf.js", theirs: ring, must: 1, aim: 3 });
+const messages = start("postMessage", 5e4);
+const ring = start("ringbuf.js", 1e6, RingBuffer.getStorageForCapacity(CAPACITY, Int32Array));
+const ours = [
+  new SpmcAtomicArrayQueue(CAPACITY, int32Codec),
+  new MpscLinkedAtomicQueue(int32Codec),
+  new SpscLinkedAtomicQueue(int32Codec),
+].map((queue) => start(queue.constructor.name as Carrier, 1e6, queue.buffer));
+const all = [messages, ring, ...ours];
+
+// The carriers take turns, so that a busy moment does not fall on one alone.
+for (let round = 0; round < ROUNDS; round++) {
+  for (const { count, workers, rates } of all) {
+    const begin = performance.now();
+    for (const worker of workers) worker.postMessage("go");
+    await Promise.all(workers.map((worker) => once(worker, "message")));
+    rates.push(count / (performance.now() - begin) / 1e3);
+  }
+}
+await Promise.all(all.flatMap(({ workers }) => workers.map((worker) => worker.terminate())));
+
+const median = (rates: number[]) => rates.toSorted((a, b) => a - b)[ROUNDS >> 1];
+for (const { carrier, rates } of ours) {
+  const work = `${carrier}, one int32 at a time between two threads`;
+  const row = { work, unit: "M elements/s", ours: median(rates) };
+  report({ ...row, peer: "postMessage", theirs: median(messages.rates), must: 10 });
+  report({ ...row, peer: "ringbuf.js", theirs: median(ring.rates), must: 1, aim: 3 });
 }

@@ -18,6 +18,8 @@ export class NodePool {
   /** Those two as this producer last saw them, and the same bytes as one word. */
   readonly #seen = new Int32Array(2);
   readonly #seenWhole = new BigInt64Array(this.#seen.buffer);
+  /** The value of that word, kept because making a bigint costs as much as the comparison. */
+  #expected = 0n;
   /** The consumer's count as last seen. Until `RECYCLED` meets it, its cache line is left alone. */
   #consumed = 0;
 
@@ -58,7 +60,7 @@ export class NodePool {
   }
 
   #look(): void {
-    if (this.#contested) this.#seenWhole[0] = Atomics.load(this.#contested, 0);
+    if (this.#contested) this.#seenWhole[0] = this.#expected = Atomics.load(this.#contested, 0);
     else {
       this.#seen[0] = this.#words[OLDEST];
       this.#seen[1] = this.#words[RECYCLED];
@@ -73,10 +75,11 @@ export class NodePool {
   #advanceTo(next: number): boolean {
     const seen = this.#seen;
     if (this.#contested) {
-      const expected = this.#seenWhole[0];
+      const expected = this.#expected;
       seen[0] = next;
       seen[1]++;
-      return Atomics.compareExchange(this.#contested, 0, expected, this.#seenWhole[0]) === expected;
+      this.#expected = this.#seenWhole[0];
+      return Atomics.compareExchange(this.#contested, 0, expected, this.#expected) === expected;
     }
     const words = this.#words;
     // The role of sole producer may have passed to another handle and back.

@@ -121,6 +121,19 @@ for (const shape of SHAPES) {
   );
 }
 
+test("a consumer about to sleep is not fooled by another that asks for a wake-up after it", () => {
+  const shape = { Type: SpmcAtomicArrayQueue, producers: 1, consumers: 2 };
+  for (const pause of range(10)) {
+    for (const rivalPause of range(10)) {
+      const { buffer } = makeQueue(shape.Type, 2);
+      const [producer, consumer, rival] = movers(shape, buffer, 2);
+      const schedule = [[0, pause], [1, rivalPause], [2, 99], [1, 99]];
+      const [first, second] = results(explore(buffer, [consumer, rival, producer], schedule));
+      assertEquals(ascending([...first, ...second]), [0, 1]);
+    }
+  }
+});
+
 test("a producer paused at any step is not fooled by a node that comes round again", () => {
   const Type = MpscLinkedAtomicQueue;
   for (const pause of range(30)) {
