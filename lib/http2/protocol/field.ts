@@ -1,0 +1,99 @@
+import { quote } from "./errors.ts";
+
+/** What the message rules need to know about a field. The first six are the pseudo-headers. */
+export const Kind = {
+  METHOD: 1,
+  SCHEME: 2,
+  AUTHORITY: 4,
+  PATH: 8,
+  PROTOCOL: 16,
+  STATUS: 32,
+  REGULAR: 64,
+  HOST: 65,
+  CONTENT_LENGTH: 66,
+  TE: 67,
+  CONNECTION_SPECIFIC: 68,
+  BAD_NAME: 69,
+  BAD_VALUE: 70,
+} as const;
+
+const NAME = /^[!#$%&'*+.^_`|~0-9a-z-]+$/;
+const TOKEN = /^[!#$%&'*+.^`|~\w-]+$/;
+// deno-lint-ignore no-control-regex -- NUL, CR and LF are what it keeps out.
+const VALUE = /^[\x01-\x09\x0b\x0c\x0e-\xff]*$/;
+/** A space or a control character in a target would split a request line behind a proxy. */
+const TARGET = /^[!-~\x80-\xff]+$/;
+
+type Rule = readonly [kind: number, value: RegExp];
+
+const REGULAR: Rule = [Kind.REGULAR, VALUE];
+const CONNECTION_SPECIFIC: Rule = [Kind.CONNECTION_SPECIFIC, VALUE];
+const RULES: ReadonlyMap<string, Rule> = /* @__PURE__ */ new Map<string, Rule>([
+  [":method", [Kind.METHOD, TOKEN]],
+  [":scheme", [Kind.SCHEME, /^[a-z][a-z\d+.-]*$/i]],
+  [":authority", [Kind.AUTHORITY, /^[\w.~%!$&'()*+,;=:[\]-]+$/]],
+  [":path", [Kind.PATH, TARGET]],
+  [":protocol", [Kind.PROTOCOL, TARGET]],
+  [":status", [Kind.STATUS, /^[1-9]\d\d$/]],
+  ["host", [Kind.HOST, VALUE]],
+  ["content-length", [Kind.CONTENT_LENGTH, /^\d{1,15}$/]],
+  ["te", [Kind.TE, VALUE]],
+  ["connection", CONNECTION_SPECIFIC],
+  ["keep-alive", CONNECTION_SPECIFIC],
+  ["proxy-connection", CONNECTION_SPECIFIC],
+  ["transfer-encoding", CONNECTION_SPECIFIC],
+  ["upgrade", CONNECTION_SPECIFIC],
+]);
+
+const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
+
+function classify(name: string, value: string): number {
+  const rule = RULES.get(name) ?? (NAME.test(name) ? REGULAR : null);
+  if (rule === null) return Kind.BAD_NAME;
+  const padded = value !== "" &&
+    (isBlank(value.charCodeAt(0)) || isBlank(value.charCodeAt(value.length - 1)));
+  return padded || !rule[1].test(value) ? Kind.BAD_VALUE : rule[0];
+}
+
+/**
+ * One name and value. It never changes, so header lists and HPACK tables share it, and a field
+ * that the peer repeats by index is checked only once.
+ */
+export class Field {
+  readonly name: string;
+  readonly value: string;
+  /** Whether it must stay out of every HPACK table on its way. */
+  readonly sensitive: boolean;
+  #kind = 0;
+
+  constructor(name: string, value: string, sensitive = false) {
+    this.name = name;
+    this.value = value;
+    this.sensitive = sensitive;
+  }
+
+  get kind(): number {
+    return this.#kind ||= classify(this.name, this.value);
+  }
+
+  /** What it counts for in a table or a list limit (RFC 7541, section 4.1). */
+  get size(): number {
+    return this.name.length + this.value.length + 32;
+  }
+
+  /** Why its kind is a bad one. The value is left out, since it may be a secret. */
+  get fault(): string {
+    return this.kind === Kind.BAD_NAME
+      ? `${quote(this.name)} is not a valid header name`
+      : RULES.has(this.name)
+      ? `The value of ${quote(this.name)} is not valid for that header`
+      : `The value of ${quote(this.name)} holds CR, LF, NUL or a character above 255, ` +
+        "or has a blank at one end";
+  }
+}
+
+export function listSize(fields: readonly Field[]): number {
+  let size = 0;
+  for (let index = 0; index < fields.length; index++) size += fields[index].size;
+  return size;
+}
