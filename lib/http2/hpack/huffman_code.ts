@@ -1,0 +1,53 @@
+/**
+ * The length in bits of each byte's code and of EOS, as base-36 digits (RFC 7541, appendix B).
+ * The code is canonical, so the lengths determine it.
+ */
+const LENGTHS =
+  "dnsssssssoussussssssssusssssssss6aacd68baa8b8666555666666678f6cad677777777777777777777" +
+  "77878djde6f56565666577666567655677777fbedskmkkmmmnmnnnnnonoomnonnnnlmnmnnomlkmmnnlnmmo" +
+  "lmnnllmlnmnnkmmmnmmnqqkjmnmpqqqrrqopjlqrrqrollqqsrrrkoklmllnmmppooqnqrqqrrrrrsrrrrrqu";
+
+export const EOS = 256;
+/** How many bits of input one look-up in `pairs` covers. */
+export const WINDOW_BITS = 14;
+
+export interface HuffmanCode {
+  readonly lengths: Uint8Array;
+  readonly codes: Int32Array;
+  /** The symbols in the order of their codes. */
+  readonly sorted: Uint16Array;
+  /** For each window: `first | second << 8 | count << 16 | bits << 24`, or 0 for a longer code. */
+  readonly pairs: Int32Array;
+}
+
+let built: HuffmanCode | undefined;
+
+/** The tables, built at first use so that importing costs nothing. */
+export function huffmanCode(): HuffmanCode {
+  return built ??= build();
+}
+
+function build(): HuffmanCode {
+  const lengths = Uint8Array.from(LENGTHS, (digit) => parseInt(digit, 36));
+  const sorted = Uint16Array.from(lengths.keys()).sort((a, b) => lengths[a] - lengths[b] || a - b);
+  const codes = new Int32Array(lengths.length);
+  for (let rank = 1; rank < sorted.length; rank++) {
+    const [previous, symbol] = [sorted[rank - 1], sorted[rank]];
+    codes[symbol] = codes[previous] + 1 << lengths[symbol] - lengths[previous];
+  }
+
+  const pairs = new Int32Array(1 << WINDOW_BITS);
+  const enter = (code: number, bits: number, entry: number): void => {
+    const spare = WINDOW_BITS - bits;
+    if (spare >= 0) pairs.fill(entry | bits << 24, code << spare, code + 1 << spare);
+  };
+  const short = sorted.filter((symbol) => lengths[symbol] <= WINDOW_BITS);
+  for (const first of short) {
+    enter(codes[first], lengths[first], first | 1 << 16);
+    for (const second of short) {
+      const code = codes[first] << lengths[second] | codes[second];
+      enter(code, lengths[first] + lengths[second], first | second << 8 | 2 << 16);
+    }
+  }
+  return { lengths, codes, sorted, pairs };
+}
