@@ -1,0 +1,221 @@
+import { LinkedQueue } from "../../queues/linked_queue.ts";
+import { connectionPrefaceBuf, toByteBuf } from "../protocol/codec_util.ts";
+import { Http2Error, Http2Exception, limitError } from "../protocol/errors.ts";
+import type { Http2Limits } from "../protocol/limits.ts";
+import type { Http2Settings } from "../protocol/settings.ts";
+import type { ConnectionListener, Http2Transport, WireTap } from "./events.ts";
+import { Outbox } from "./outbox.ts";
+import { Pings } from "./pings.ts";
+import { Preface } from "./preface.ts";
+import { ReceiveWindows } from "./receive_windows.ts";
+import { type Parts, Receiver } from "./receiver.ts";
+import { Scheduler } from "./scheduler.ts";
+import { SettingsExchange } from "./settings_exchange.ts";
+import type { Shared } from "./shared.ts";
+import { Shutdown } from "./shutdown.ts";
+import { IDLE } from "./stream.ts";
+import { StreamReceiver } from "./stream_receiver.ts";
+
+/**
+ * One HTTP/2 connection, with no I/O: it puts the parts together and deals with the transport.
+ * Whoever changes a part from outside calls `settle` afterwards.
+ */
+export class Connection implements Parts {
+  readonly shared: Shared;
+  readonly listener: ConnectionListener;
+  readonly outbox: Outbox;
+  readonly scheduler: Scheduler;
+  readonly windows: ReceiveWindows;
+  readonly settings: SettingsExchange;
+  readonly streamReceiver: StreamReceiver;
+  readonly pings: Pings;
+  readonly shutdown: Shutdown;
+  readonly receiver: Receiver;
+  transport: Http2Transport | null = null;
+  open = true;
+  cause: Error | null = null;
+  /** Set while the transport has no room. */
+  paused = false;
+
+  readonly #preface: Preface;
+  readonly #tap: WireTap | undefined;
+  /** Input that came from inside a callback, and waits for that to return. */
+  readonly #input = new LinkedQueue<Uint8Array>();
+  /** Set while settling, so that all that callbacks flush meanwhile becomes one write. */
+  #busy = false;
+  #attachedAt = Infinity;
+  #wakeAt = Infinity;
+
+  constructor(
+    shared: Shared,
+    settings: Partial<Http2Settings>,
+    listener: ConnectionListener,
+    tap?: WireTap,
+  ) {
+    this.shared = shared;
+    this.listener = listener;
+    this.outbox = new Outbox(shared);
+    this.scheduler = new Scheduler(shared);
+    this.windows = new ReceiveWindows(shared);
+    this.settings = new SettingsExchange(shared, this.scheduler, this.windows);
+    this.streamReceiver = new StreamReceiver(shared, this.windows, listener);
+    this.pings = new Pings(shared);
+    this.shutdown = new Shutdown(shared, this.streamReceiver, this.pings);
+    this.receiver = new Receiver(this);
+    this.#preface = new Preface(shared.server);
+    this.#tap = tap;
+
+    if (!shared.server) shared.writer.output.copy(connectionPrefaceBuf(), 0, 24);
+    this.settings.send(settings);
+    this.windows.replenish();
+  }
+
+  attach(transport: Http2Transport): void {
+    this.transport = transport;
+    this.#attachedAt = this.shared.clock();
+    this.pings.heard();
+  }
+
+  receive(chunk: Uint8Array): void {
+    if (!this.open) return;
+    this.#input.offer(chunk);
+    this.settle();
+  }
+
+  tick(): void {
+    if (!this.open) return;
+    const now = this.shared.clock();
+    this.#wakeAt = Infinity;
+    if (now >= this.#settingsDeadline()) {
+      const what = this.settings.greeted ? "a SETTINGS acknowledgement" : "the peer's preface";
+      this.#timeOut(what, "settingsTimeoutMillis", Http2Error.SETTINGS_TIMEOUT);
+    } else if (now >= this.shutdown.deadline) {
+      this.#timeOut("open streams", "gracefulShutdownTimeoutMillis", Http2Error.NO_ERROR);
+    } else if (!this.pings.checkAlive(now)) {
+      this.#timeOut("a keep-alive answer", "keepAliveTimeoutMillis", Http2Error.NO_ERROR);
+    }
+    this.settle();
+  }
+
+  closeGracefully(): void {
+    if (!this.open) return;
+    this.shutdown.begin(this.shared.server && this.#preface.complete);
+    if (this.transport === null && this.shared.streams.all.length === 0) this.close(null);
+    this.settle();
+  }
+
+  /** The transport has gone. That is a fault only where something was left unfinished. */
+  lose(error: Error | null): void {
+    const { server, streams } = this.shared;
+    const message = `The connection was lost${error === null ? "" : `: ${error.message}`}`;
+    const orderly = error === null && streams.all.length === 0 && (server || this.settings.greeted);
+    const lost = orderly ? null : new Http2Exception(Http2Error.CANCEL, message, {
+      cause: error ?? undefined,
+    });
+    this.close(this.shutdown.peerError ?? this.#diagnose() ?? lost, false);
+    this.settle();
+  }
+
+  /** Ends everything now. Only an Http2Exception's text is fit to tell the peer. */
+  close(cause: Error | null, tellPeer = true): void {
+    if (!this.open) return;
+    this.open = false;
+    this.cause = cause;
+    this.receiver.reader.stop();
+    this.#input.clear();
+    const known = cause instanceof Http2Exception ? cause : null;
+    const code = known?.code ?? (cause === null ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR);
+    if (tellPeer) this.shutdown.announce(code, toByteBuf(known));
+
+    const { streams } = this.shared;
+    const reason = streams.refusal = cause?.message ?? "The connection is closed";
+    const failure = cause ?? new Http2Exception(Http2Error.CANCEL, reason);
+    for (const stream of [...streams.all]) {
+      const unsent = stream.state === IDLE;
+      streams.close(
+        stream,
+        stream.error(code || Http2Error.CANCEL, reason, unsent, cause ?? undefined),
+      );
+    }
+    for (const stream of [...streams.lingering]) stream.listener.onClosed(stream.remoteEnded);
+    this.pings.fail(failure);
+    this.settings.fail(failure);
+    this.listener.onClosed(cause);
+  }
+
+  /** Reads what has come, sends what can go, and tells the transport what it needs to know. */
+  settle(): void {
+    const { transport } = this;
+    if (this.#busy || transport === null) return;
+    this.#busy = true;
+    try {
+      do {
+        for (let chunk; (chunk = this.#input.poll()) !== null;) this.#read(chunk);
+      } while (this.#transmit(transport) || !this.#input.isEmpty());
+    } catch (error) {
+      // The transport or the logger threw, so bytes may be missing from the wire.
+      this.close(error as Error, false);
+    }
+    // A closed connection stays busy, so that the transport hears of it only once.
+    this.#busy = !this.open;
+    this.#rearm(transport);
+    if (!this.open) transport.close(this.cause);
+  }
+
+  #read(chunk: Uint8Array): void {
+    this.#tap?.(false, chunk);
+    this.pings.heard();
+    try {
+      this.receiver.reader.read(chunk, this.settings.greeted ? 0 : this.#preface.read(chunk));
+    } catch (error) {
+      this.close(this.#diagnose() ?? error as Error);
+    }
+    this.listener.onBatchEnd();
+  }
+
+  /** Makes at most one write, and says whether it did. */
+  #transmit(transport: Http2Transport): boolean {
+    const { writer, limits: { maxQueuedControlFrames: limit } } = this.shared;
+    const flowing = !this.paused && this.#preface.complete;
+    if (this.open && flowing) this.scheduler.run();
+    if (this.open && this.shutdown.advance()) {
+      this.shutdown.announce(Http2Error.NO_ERROR, toByteBuf(null));
+      this.close(this.shutdown.peerError, false);
+    }
+    if (!flowing && writer.controlFrames > limit) {
+      this.close(limitError("Output that the peer does not read", "maxQueuedControlFrames", limit));
+    }
+    if (writer.output.size === 0 || (this.open && !flowing)) return false;
+
+    const chunks = writer.take();
+    const reply = this.open ? null : this.#preface.http1Reply();
+    if (this.#tap !== undefined && reply === null) {
+      for (const chunk of chunks) this.#tap(true, chunk);
+    }
+    transport.write(reply === null ? chunks : [reply]);
+    return true;
+  }
+
+  #rearm(transport: Http2Transport): void {
+    const wakeAt = this.open
+      ? Math.min(this.#settingsDeadline(), this.shutdown.deadline, this.pings.deadline)
+      : Infinity;
+    if (wakeAt === this.#wakeAt) return;
+    this.#wakeAt = wakeAt;
+    transport.wakeAfter(Math.max(0, wakeAt - this.shared.clock()));
+  }
+
+  #settingsDeadline(): number {
+    const since = Math.max(this.#attachedAt, this.settings.waitingSince);
+    return since + this.shared.limits.settingsTimeoutMillis;
+  }
+
+  #timeOut(what: string, option: keyof Http2Limits, code: number): void {
+    const { message } = limitError(`The wait for ${what}`, option, this.shared.limits[option]);
+    this.close(new Http2Exception(code, message));
+  }
+
+  #diagnose(): Error | null {
+    return this.settings.greeted ? null : this.#preface.diagnose();
+  }
+}

@@ -1,0 +1,128 @@
+import { isOutboundStream } from "../protocol/codec_util.ts";
+import { Http2Error, Http2Exception, protocolError } from "../protocol/errors.ts";
+import { ACTIVE, CLOSED, IDLE, RESERVED, type Stream } from "./stream.ts";
+
+export const MAX_STREAM_ID = 0x7fff_ffff;
+/** How many streams that the peer ended are remembered. A power of two. */
+const REMEMBERED = 32;
+
+/** The streams of a connection: their ids, their counts, and their passage between states. */
+export class StreamTable {
+  /** Every stream that has not closed, with or without an id, in no order. */
+  readonly all: Stream[] = [];
+  /** Streams that the peer reset and the application has yet to read. They still hold memory. */
+  readonly lingering = new Set<Stream>();
+  activeLocal = 0;
+  activeRemote = 0;
+  reservedRemote = 0;
+  nextLocalId: number;
+  lastRemoteId = 0;
+  /** Why we can open no more streams, or null. */
+  refusal: string | null = null;
+
+  readonly #server: boolean;
+  readonly #byId = new Map<number, Stream>();
+  /**
+   * A frame on a closed stream is a fault only if the peer knew of the close. Remembering the
+   * latest such streams, and not those that we reset, keeps late frames harmless for ever.
+   */
+  readonly #endedByPeer: number[] = new Array(REMEMBERED).fill(0);
+  #skippedAbove = 0;
+  #skippedBelow = 0;
+
+  constructor(server: boolean) {
+    this.#server = server;
+    this.nextLocalId = server ? 2 : 1;
+  }
+
+  /** How many of our streams have no id yet. */
+  get unstarted(): number {
+    return this.all.length - this.#byId.size;
+  }
+
+  get exhausted(): boolean {
+    return this.nextLocalId > MAX_STREAM_ID;
+  }
+
+  get(id: number): Stream | undefined {
+    return this.#byId.get(id);
+  }
+
+  isIdle(id: number): boolean {
+    return isOutboundStream(this.#server, id) ? id >= this.nextLocalId : id > this.lastRemoteId;
+  }
+
+  /** Throws if the peer cannot have sent DATA or HEADERS on this closed stream in good faith. */
+  checkLateFrame(id: number): void {
+    if (this.#endedByPeer[id >> 1 & REMEMBERED - 1] === id) {
+      throw new Http2Exception(Http2Error.STREAM_CLOSED, `The peer had already ended stream ${id}`);
+    }
+    if (id > this.#skippedAbove && id < this.#skippedBelow && !isOutboundStream(this.#server, id)) {
+      throw protocolError(`Stream ${id} came after stream ${this.#skippedBelow}`);
+    }
+  }
+
+  /** Notes that the peer has used an id, whether or not its stream is accepted. */
+  useRemoteId(id: number): void {
+    if (id > this.lastRemoteId + 2) {
+      this.#skippedAbove = this.lastRemoteId;
+      this.#skippedBelow = id;
+    }
+    this.lastRemoteId = id;
+  }
+
+  takeLocalId(): number {
+    const id = this.nextLocalId;
+    this.nextLocalId += 2;
+    if (this.exhausted) this.refusal ??= "The connection is out of stream ids";
+    return id;
+  }
+
+  add(stream: Stream): void {
+    stream.slot = this.all.push(stream) - 1;
+    stream.refused = stream.local && this.refusal !== null;
+  }
+
+  /** Gives a stream its id, as RESERVED or ACTIVE. */
+  start(stream: Stream, id: number, state: number): void {
+    stream.id = id;
+    this.#byId.set(id, stream);
+    this.move(stream, state);
+  }
+
+  move(stream: Stream, state: number): void {
+    this.#count(stream, -1);
+    stream.state = state;
+    this.#count(stream, 1);
+  }
+
+  /** Closes a stream and tells its listener. `resetCode` is that of the peer's RST_STREAM. */
+  close(stream: Stream, cause: Error | null, resetCode = -1): void {
+    if (stream.state === CLOSED) return;
+    const reset = resetCode >= 0;
+    if (stream.state !== IDLE) this.#byId.delete(stream.id);
+    if (reset || (stream.remoteEnded && stream.localEnded)) {
+      this.#endedByPeer[stream.id >> 1 & REMEMBERED - 1] = stream.id;
+    }
+    const last = this.all.pop()!;
+    if (last !== stream) this.all[last.slot = stream.slot] = last;
+    this.move(stream, CLOSED);
+    stream.cause = cause;
+
+    if (reset) stream.listener.onReset(resetCode);
+    if (!stream.writes.isEmpty()) stream.failWrites();
+    stream.listener.onClosed(reset || stream.remoteEnded);
+  }
+
+  /** Fails a stream of ours that the peer has not processed. */
+  refuse(stream: Stream, reason: string): void {
+    this.close(stream, stream.error(Http2Error.REFUSED_STREAM, reason, true));
+  }
+
+  #count(stream: Stream, change: number): void {
+    if (stream.state === RESERVED && !stream.local) this.reservedRemote += change;
+    if (stream.state !== ACTIVE) return;
+    if (stream.local) this.activeLocal += change;
+    else this.activeRemote += change;
+  }
+}

@@ -1,0 +1,79 @@
+import { decodeLatin1 } from "../../bytes/latin1.ts";
+import { readSettings, writeSettings } from "../frames/settings_payload.ts";
+import { HTTP_UPGRADE_STREAM_ID } from "../protocol/codec_util.ts";
+import { protocolError, quote } from "../protocol/errors.ts";
+import type { Field } from "../protocol/field.ts";
+import { type Http2Settings, toEntries } from "../protocol/settings.ts";
+import type { Connection } from "./connection.ts";
+import { ACTIVE, CLOSED, Stream } from "./stream.ts";
+
+/** The value of HTTP2-Settings: a SETTINGS payload in base64url (RFC 7540, section 3.2.1). */
+export function encodeUpgradeSettings(settings: Partial<Http2Settings>): string {
+  const payload = writeSettings(toEntries(settings));
+  return btoa(decodeLatin1(payload, 0, payload.length)).replaceAll("+", "-").replaceAll("/", "_");
+}
+
+function decodeUpgradeSettings(value: string): Uint8Array {
+  // Each setting is six bytes, and so eight digits with no padding.
+  if (typeof value !== "string" || value.length % 8 !== 0 || /[^\w-]/.test(value)) {
+    throw protocolError(`HTTP2-Settings must be settings in base64url, got ${quote(`${value}`)}`);
+  }
+  const text = atob(value.replaceAll("-", "+").replaceAll("_", "/"));
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+}
+
+function checkFresh({ shared, transport }: Connection, server: boolean): void {
+  if (shared.server !== server) {
+    throw new TypeError(`This upgrade is for a ${server ? "server" : "client"}`);
+  }
+  const { all, nextLocalId, lastRemoteId, refusal } = shared.streams;
+  if (transport !== null || refusal !== null || all.length + lastRemoteId > 0 || nextLocalId > 2) {
+    throw new TypeError("An upgrade must come first: before attach(), close() and any stream");
+  }
+}
+
+/** Makes stream 1, whose request has already left as HTTP/1.1. */
+export function upgradeClient(
+  connection: Connection,
+  settings: Partial<Http2Settings>,
+  method: string,
+): Stream {
+  checkFresh(connection, false);
+  const { shared } = connection;
+  // The server's 101 acknowledges the settings that the request carried.
+  connection.settings.enforce(settings);
+  connection.receiver.followSettings();
+  const stream = new Stream(true);
+  stream.request.sentElsewhere(method);
+  stream.localEnded = true;
+  shared.streams.add(stream);
+  shared.start(stream, shared.streams.takeLocalId(), ACTIVE);
+  return stream;
+}
+
+/** Makes stream 1 from a request that came as HTTP/1.1. A bad one throws and changes nothing. */
+export function upgradeServer(
+  connection: Connection,
+  settings: string,
+  fields: readonly Field[],
+  body: Uint8Array,
+): void {
+  checkFresh(connection, true);
+  const { shared, listener } = connection;
+  const stream = new Stream(false);
+  const hasBody = body.length > 0;
+  const fault = stream.request.requestHeaders(fields, !hasBody, false) ??
+    (hasBody ? stream.request.data(body.length, true) : null);
+  if (fault !== null) throw protocolError(fault);
+  const payload = decodeUpgradeSettings(settings);
+  connection.settings.apply(readSettings(payload, 0, payload.length));
+
+  stream.remoteEnded = true;
+  shared.streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
+  shared.streams.add(stream);
+  shared.start(stream, HTTP_UPGRADE_STREAM_ID, ACTIVE);
+  listener.onStream(stream, null, null);
+  if (stream.state !== CLOSED) stream.listener.onHeaders([...fields], !hasBody, 0);
+  if (stream.state !== CLOSED && hasBody) stream.listener.onData(body, true, 0);
+  listener.onBatchEnd();
+}

@@ -1,0 +1,51 @@
+import { checkBoolean, checkInteger, describe } from "../protocol/checks.ts";
+import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
+import { Http2MultiplexCodec, multiplexerOf } from "./codec.ts";
+import type { Multiplexer } from "./multiplexer.ts";
+import { checkStreamHandler } from "./stream_channel.ts";
+
+/**
+ * Opens a client's streams.
+ *
+ * ```ts
+ * import { Http2MultiplexCodec, Http2StreamChannelBootstrap } from "@netloom/core/http2";
+ *
+ * const codec = new Http2MultiplexCodec({ server: false });
+ * const channel = new Http2StreamChannelBootstrap(codec, { autoRead: false }).open({
+ *   channelRead: (_context, frame) => console.log(frame),
+ * });
+ * console.log(channel.isActive(), channel.streamId); // true null
+ * ```
+ */
+export class Http2StreamChannelBootstrap {
+  readonly #multiplexer: Multiplexer;
+  readonly #autoRead: boolean;
+  readonly #maxMessagesPerRead: number | undefined;
+
+  /** Makes a bootstrap whose channels all start with the same `config`. */
+  constructor(
+    parent: Http2Connection,
+    config: { autoRead?: boolean; maxMessagesPerRead?: number } = {},
+  ) {
+    if (!(parent instanceof Http2MultiplexCodec)) {
+      throw new TypeError(`parent must be an Http2MultiplexCodec, got ${describe(parent)}`);
+    }
+    const { autoRead = true, maxMessagesPerRead: count } = config;
+    this.#multiplexer = multiplexerOf(parent);
+    this.#autoRead = checkBoolean("autoRead", autoRead);
+    if (count !== undefined) checkInteger("maxMessagesPerRead", count, 1, 0x7fff_ffff);
+    this.#maxMessagesPerRead = count;
+  }
+
+  /**
+   * Gives an active channel, whose first write must be HEADERS. If no stream can be opened for it,
+   * it gets `exceptionCaught` with an error that is safe to retry, and closes.
+   */
+  open(handler?: Http2StreamHandler): Http2StreamChannel {
+    checkStreamHandler(handler);
+    const channel = this.#multiplexer.newChannel();
+    channel.config.setAutoRead(this.#autoRead);
+    if (this.#maxMessagesPerRead) channel.config.setMaxMessagesPerRead(this.#maxMessagesPerRead);
+    return channel.start(handler);
+  }
+}

@@ -1,0 +1,153 @@
+import { Connection } from "../connection/connection.ts";
+import type { ConnectionListener, WireTap } from "../connection/events.ts";
+import { checkUnknownPayload } from "../connection/outbox.ts";
+import type { Shared } from "../connection/shared.ts";
+import { Stream, type WriteCallback } from "../connection/stream.ts";
+import { describe } from "../protocol/checks.ts";
+import { Http2Error, Http2Exception } from "../protocol/errors.ts";
+import type { Field } from "../protocol/field.ts";
+import { wrapFields } from "../protocol/headers.ts";
+import type { Http2Settings } from "../protocol/settings.ts";
+import type { Http2Connection, Http2StreamHandler } from "./channel.ts";
+import { type Deferred, deferred } from "./deferred.ts";
+import {
+  Http2GoAwayFrame,
+  Http2PingFrame,
+  Http2SettingsFrame,
+  Http2UnknownFrame,
+} from "./frames.ts";
+import type { Inbox } from "./inbox.ts";
+import { Pipeline, type PipelineEnds } from "./pipeline.ts";
+import { type ChannelHost, StreamChannel } from "./stream_channel.ts";
+
+/** Gives each of a connection's streams a channel, and its own frames to the parent's pipeline. */
+export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnds {
+  readonly parent: Http2Connection;
+  readonly connection: Connection;
+  readonly pipeline: Pipeline<Http2Connection>;
+  readonly closed: Deferred<Error | null> = deferred();
+  readonly reading: Inbox[] = [];
+  readonly #handler: Http2StreamHandler | undefined;
+  #parentHasRead = false;
+
+  constructor(
+    parent: Http2Connection,
+    shared: Shared,
+    settings: Partial<Http2Settings>,
+    handler: Http2StreamHandler | undefined,
+    tap: WireTap | undefined,
+  ) {
+    this.parent = parent;
+    this.#handler = handler;
+    this.pipeline = new Pipeline(parent, this);
+    this.connection = new Connection(shared, settings, this, tap);
+  }
+
+  /** Makes the channel of a stream of ours, which the caller then starts. */
+  newChannel(): StreamChannel {
+    const { server, streams } = this.connection.shared;
+    if (server) throw new TypeError("A server opens streams only by push() on a stream channel");
+    const stream = new Stream(true);
+    streams.add(stream);
+    return new StreamChannel(this, stream);
+  }
+
+  escalate(error: unknown): void {
+    this.pipeline.fireExceptionCaught(error);
+  }
+
+  // What the connection tells it.
+
+  onStream(stream: Stream, promised: Field[] | null, parent: Stream | null): void {
+    const channel = new StreamChannel(this, stream);
+    if (promised !== null) {
+      channel.pushed = { request: wrapFields(promised), by: parent!.listener as StreamChannel };
+    }
+    channel.start(this.#handler);
+  }
+
+  onRejected(error: Http2Exception): void {
+    this.pipeline.fireUserEventTriggered(error);
+  }
+
+  onSettings(settings: Partial<Http2Settings>): void {
+    this.#read(new Http2SettingsFrame(settings));
+  }
+
+  onPing(content: bigint, ack: boolean): void {
+    this.#read(new Http2PingFrame(content, ack));
+  }
+
+  onGoAway(lastStreamId: number, code: number, debugData: Uint8Array): void {
+    const frame = new Http2GoAwayFrame(lastStreamId, code, debugData);
+    for (const stream of [...this.connection.shared.streams.all]) stream.listener.onEvent(frame);
+    this.#read(frame);
+  }
+
+  onUnknown(type: number, flags: number, payload: Uint8Array): void {
+    this.#read(new Http2UnknownFrame(type, flags, payload));
+  }
+
+  onBatchEnd(): void {
+    const { reading } = this;
+    for (let index = 0; index < reading.length; index++) reading[index].complete();
+    reading.length = 0;
+    if (!this.#parentHasRead) return;
+    this.#parentHasRead = false;
+    this.pipeline.fireChannelReadComplete();
+  }
+
+  onClosed(cause: Error | null): void {
+    this.onBatchEnd();
+    if (cause !== null) this.pipeline.fireExceptionCaught(cause);
+    this.pipeline.fireChannelInactive();
+    this.pipeline.dismantle();
+    this.closed.resolve(cause);
+  }
+
+  // What the parent's pipeline tells it.
+
+  headWrite(message: unknown, callback: WriteCallback | undefined): void {
+    const { open, cause, shared } = this.connection;
+    let error: Error | null = null;
+    try {
+      if (!(message instanceof Http2UnknownFrame)) {
+        throw new TypeError(`A connection writes only unknown frames, got ${describe(message)}`);
+      }
+      checkUnknownPayload(message.content);
+      if (open) {
+        shared.writer.raw(message.frameType, message.flags, 0, message.content);
+        shared.writer.controlFrames++;
+      } else error = cause ?? new Http2Exception(Http2Error.CANCEL, "The connection is closed");
+    } catch (mistake) {
+      if (!callback) return this.escalate(mistake);
+      error = mistake as Error;
+    }
+    if (callback) this.pipeline.settle(callback, error);
+  }
+
+  headFlush(): void {
+    this.connection.settle();
+  }
+
+  /** A connection always reads, or one slow stream would hold up the others. */
+  headRead(): void {}
+
+  headClose(): void {
+    this.connection.closeGracefully();
+  }
+
+  unhandled(error: unknown): void {
+    // The peer's faults are in `closed`, and a peer must not be able to fill a log.
+    if (error === this.connection.cause && error instanceof Http2Exception) return;
+    console.error("Unhandled error in an HTTP/2 pipeline:", error);
+  }
+
+  /** The streams have done nothing wrong, so they go on. */
+  handlerFailed(): void {}
+
+  #read(frame: unknown): void {
+    this.#parentHasRead = true;
+    this.pipeline.fireChannelRead(frame);
+  }
+}

@@ -1,0 +1,341 @@
+import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
+import type { Connection } from "../connection/connection.ts";
+import {
+  CLOSED,
+  IDLE,
+  type Stream,
+  type StreamListener,
+  type WriteCallback,
+} from "../connection/stream.ts";
+import { describe } from "../protocol/checks.ts";
+import { Http2Error, limitError } from "../protocol/errors.ts";
+import type { Field } from "../protocol/field.ts";
+import { Http2Headers, type Http2HeadersInit, snapshot, wrapFields } from "../protocol/headers.ts";
+import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
+import { type Deferred, deferred } from "./deferred.ts";
+import {
+  Http2DataFrame,
+  Http2HeadersFrame,
+  Http2ResetFrame,
+  type Http2StreamFrame,
+  Http2UnknownFrame,
+} from "./frames.ts";
+import { Inbox, type InboxOwner } from "./inbox.ts";
+import { Pipeline, type PipelineEnds } from "./pipeline.ts";
+
+const HIGH_WATER_MARK = 65_536;
+const LOW_WATER_MARK = 32_768;
+
+/** What a stream channel needs of its codec. */
+export interface ChannelHost {
+  readonly parent: Http2Connection;
+  readonly connection: Connection;
+  /** Inboxes whose run of reads ends with the input batch. */
+  readonly reading: Inbox[];
+  /** Takes an error that no handler of a stream did. */
+  escalate(error: unknown): void;
+}
+
+export function checkStreamHandler(handler: Http2StreamHandler | undefined): void {
+  if (typeof handler === "function" || handler === undefined) return;
+  if (typeof handler === "object" && handler !== null) return;
+  throw new TypeError(`handler must be an object or a function, got ${describe(handler)}`);
+}
+
+/** Joins a stream of the connection to a pipeline of the application. */
+export class StreamChannel extends DefaultAttributeMap
+  implements Http2StreamChannel, StreamListener, PipelineEnds, InboxOwner {
+  readonly pipeline: Pipeline<Http2StreamChannel>;
+  readonly config: Inbox;
+  pushed: Http2StreamChannel["pushed"] = null;
+  readonly #host: ChannelHost;
+  readonly #stream: Stream;
+  #active = true;
+  #writable = true;
+  /** Set once the handlers have been told of the close. */
+  #finished = false;
+  /** Set when the stream's error is the application's own, which it need not be told again. */
+  #quiet = false;
+  #closed: Deferred<Error | null> | null = null;
+
+  constructor(host: ChannelHost, stream: Stream) {
+    super();
+    this.#host = host;
+    this.#stream = stream;
+    this.pipeline = new Pipeline<Http2StreamChannel>(this, this);
+    this.config = new Inbox(this);
+    stream.listener = this;
+  }
+
+  /** Adds the handler and makes the channel active. A stream of ours may then be refused. */
+  start(handler: Http2StreamHandler | undefined): this {
+    const { pipeline } = this;
+    try {
+      const own = typeof handler === "function" ? handler(this) : handler;
+      if (own instanceof Promise) own.catch((error) => pipeline.fail(error));
+      // An arrow function that ends in `addLast` returns the pipeline without meaning to.
+      else if (own && own !== pipeline as unknown && own !== this.config) pipeline.addLast(own);
+    } catch (error) {
+      pipeline.fail(error);
+    }
+    if (this.#active) pipeline.fireChannelActive();
+    const { streams } = this.#host.connection.shared;
+    if (this.#stream.refused) streams.refuse(this.#stream, streams.refusal!);
+    return this;
+  }
+
+  get parent(): Http2Connection {
+    return this.#host.parent;
+  }
+
+  get streamId(): number | null {
+    return this.#stream.id || null;
+  }
+
+  get closed(): Promise<Error | null> {
+    if (this.#closed === null) {
+      this.#closed = deferred();
+      if (this.#finished) this.#closed.resolve(this.#stream.cause);
+    }
+    return this.#closed.promise;
+  }
+
+  isActive(): boolean {
+    return this.#active;
+  }
+
+  isWritable(): boolean {
+    return this.#writable && this.#stream.state !== CLOSED;
+  }
+
+  write(message: unknown, callback?: WriteCallback): void {
+    this.pipeline.write(message, callback);
+  }
+
+  flush(): void {
+    this.pipeline.flush();
+  }
+
+  writeAndFlush(message: unknown, callback?: WriteCallback): void {
+    this.pipeline.writeAndFlush(message, callback);
+  }
+
+  send(message: unknown): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.writeAndFlush(message, (error) => error === null ? resolve() : reject(error));
+    });
+  }
+
+  read(): void {
+    this.pipeline.read();
+  }
+
+  close(): void {
+    this.pipeline.close();
+  }
+
+  push(request: Http2HeadersInit, handler?: Http2StreamHandler): Http2StreamChannel {
+    checkStreamHandler(handler);
+    const { connection } = this.#host;
+    if (this.#stream.state === CLOSED) throw this.#stream.closedError();
+    const headers = new Http2Headers(request);
+    const stream = connection.outbox.promise(this.#stream, snapshot(headers));
+    const channel = new StreamChannel(this.#host, stream);
+    channel.pushed = { request: headers, by: this };
+    channel.start(handler);
+    connection.settle();
+    return channel;
+  }
+
+  // What the connection tells it.
+
+  onHeaders(fields: Field[], endStream: boolean, padding: number): void {
+    this.#offer(new Http2HeadersFrame(wrapFields(fields), endStream, padding));
+  }
+
+  onData(content: Uint8Array, endStream: boolean, padding: number): void {
+    this.#offer(new Http2DataFrame(content, endStream, padding));
+  }
+
+  onUnknown(type: number, flags: number, payload: Uint8Array): void {
+    this.#offer(new Http2UnknownFrame(type, flags, payload));
+  }
+
+  onEvent(event: unknown): void {
+    this.pipeline.fireUserEventTriggered(event);
+  }
+
+  onReset(code: number): void {
+    if (!this.config.isEmpty()) this.#host.connection.shared.streams.lingering.add(this.#stream);
+    this.onEvent(new Http2ResetFrame(code));
+  }
+
+  onSettled(callback: WriteCallback, error: Error | null): void {
+    this.pipeline.settle(callback, error);
+  }
+
+  onSent(): void {
+    if (!this.#writable && this.#stream.pendingBytes < LOW_WATER_MARK) this.#setWritable(true);
+  }
+
+  onClosed(keepUnread: boolean): void {
+    if (!keepUnread) this.config.discard();
+    this.#finishIfRead();
+  }
+
+  // What the inbox tells it.
+
+  deliver(frame: Http2StreamFrame): void {
+    if (frame instanceof Http2DataFrame) {
+      this.#host.connection.windows.consumed(this.#stream, frame.content.length);
+    }
+    this.pipeline.fireChannelRead(frame);
+  }
+
+  deliverComplete(): void {
+    this.pipeline.fireChannelReadComplete();
+  }
+
+  rested(): void {
+    this.#finishIfRead();
+    this.#host.connection.settle();
+  }
+
+  // What the pipeline tells it.
+
+  headWrite(message: unknown, callback: WriteCallback | undefined): void {
+    const stream = this.#stream;
+    try {
+      if (callback !== undefined && typeof callback !== "function") {
+        const given = describe(callback);
+        callback = undefined;
+        throw new TypeError(`A write's callback must be a function, got ${given}`);
+      }
+      if (stream.state === CLOSED) {
+        return callback && this.onSettled(callback, stream.closedError());
+      }
+      this.#queue(message, callback);
+    } catch (error) {
+      return this.#failWrite(message, callback, error as Error);
+    }
+    if (this.#writable && stream.pendingBytes > HIGH_WATER_MARK) this.#setWritable(false);
+  }
+
+  headFlush(): void {
+    const { connection } = this.#host;
+    connection.scheduler.flush(this.#stream);
+    connection.settle();
+  }
+
+  headRead(): void {
+    this.config.read();
+  }
+
+  headClose(): void {
+    const { connection } = this.#host;
+    connection.scheduler.sendNow(this.#stream);
+    const answeredEarly = connection.shared.server && this.#stream.localEnded;
+    this.#reset(answeredEarly ? Http2Error.NO_ERROR : Http2Error.CANCEL, null);
+  }
+
+  unhandled(error: unknown): void {
+    // The stream's own failure is no news: the peer caused it, and `closed` holds it.
+    if (error === this.#stream.cause && !this.#quiet) return;
+    this.#host.escalate(error);
+    this.handlerFailed(error);
+  }
+
+  handlerFailed(error: unknown): void {
+    const stream = this.#stream;
+    const { scheduler, shared } = this.#host.connection;
+    if (stream.state !== CLOSED) this.#quiet = true;
+    // A whole response that `exceptionCaught` wrote, such as a 500, is better than a reset.
+    const answered = shared.server && stream.response.ended;
+    if (answered) scheduler.sendNow(stream);
+    const code = answered && stream.localEnded ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR;
+    this.#reset(
+      code,
+      error instanceof Error ? error : new Error(describe(error), { cause: error }),
+    );
+  }
+
+  #queue(message: unknown, callback: WriteCallback | undefined): void {
+    const stream = this.#stream;
+    const { outbox, scheduler } = this.#host.connection;
+    if (message instanceof Http2HeadersFrame) {
+      const { headers, endStream, padding } = message;
+      outbox.headers(stream, snapshot(headers), endStream, padding, callback);
+    } else if (!isStreamFrame(message)) {
+      throw new TypeError(`A stream channel writes only stream frames, got ${describe(message)}`);
+    } else if (stream.state === IDLE && !stream.request.begun) {
+      throw new TypeError(`A stream's first write must be HEADERS, got ${describe(message)}`);
+    } else if (message instanceof Http2DataFrame) {
+      outbox.data(stream, message.content, message.endStream, message.padding, callback);
+    } else if (message instanceof Http2UnknownFrame) {
+      outbox.unknown(stream, message.frameType, message.flags, message.content, callback);
+    } else {
+      scheduler.flush(stream);
+      scheduler.sendNow(stream);
+      this.#reset(message.errorCode, null);
+      if (callback) this.onSettled(callback, null);
+    }
+  }
+
+  #failWrite(message: unknown, callback: WriteCallback | undefined, error: Error): void {
+    if (callback) this.onSettled(callback, error);
+    else this.pipeline.fireExceptionCaught(error);
+    const stream = this.#stream;
+    if (message instanceof Http2HeadersFrame && stream.state === IDLE && !stream.request.begun) {
+      this.handlerFailed(error);
+    }
+  }
+
+  #offer(frame: Http2StreamFrame): void {
+    const inbox = this.config;
+    if (inbox.run === 0) this.#host.reading.push(inbox);
+    inbox.offer(frame);
+    const { streamReceiver, shared: { limits: { maxUnreadFrames } } } = this.#host.connection;
+    if (inbox.unmetered <= maxUnreadFrames) return;
+    const { code, message } = limitError("The unread queue", "maxUnreadFrames", maxUnreadFrames);
+    inbox.discard();
+    streamReceiver.fault(this.#stream.id, code, message);
+  }
+
+  #setWritable(writable: boolean): void {
+    this.#writable = writable;
+    if (this.#stream.state !== CLOSED) this.pipeline.fireChannelWritabilityChanged();
+  }
+
+  /** Closes at the application's wish, dropping whatever is unread. */
+  #reset(code: number, cause: Error | null): void {
+    const { connection } = this.#host;
+    this.#active = false;
+    this.config.discard();
+    connection.shared.reset(this.#stream, code, cause);
+    this.#finishIfRead();
+    connection.settle();
+  }
+
+  #finishIfRead(): void {
+    const { config: inbox, pipeline } = this;
+    const stream = this.#stream;
+    if (stream.state !== CLOSED || this.#finished || inbox.delivering || !inbox.isEmpty()) return;
+    // This comes back here through `rested`.
+    if (inbox.run > 0) return inbox.complete();
+    this.#finished = true;
+    this.#active = false;
+    if (stream.cause !== null && !this.#quiet) pipeline.fireExceptionCaught(stream.cause);
+    const { lingering } = this.#host.connection.shared.streams;
+    if (lingering.size > 0) lingering.delete(stream);
+    pipeline.fireChannelInactive();
+    pipeline.dismantle();
+    this.#closed?.resolve(stream.cause);
+  }
+}
+
+function isStreamFrame(
+  message: unknown,
+): message is Http2DataFrame | Http2UnknownFrame | Http2ResetFrame {
+  return message instanceof Http2DataFrame || message instanceof Http2UnknownFrame ||
+    message instanceof Http2ResetFrame;
+}
