@@ -1,7 +1,7 @@
 /** A value as an error message shows it: briefly, and without running any code of its own. */
 function describe(value: unknown): string {
   if (typeof value === "string") {
-    return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value);
+    return JSON.stringify(value.length > 40 ? value.slice(0, 40) + "..." : value);
   }
   return typeof value === "number" || value === null ? `${value}` : typeof value;
 }

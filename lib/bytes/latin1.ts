@@ -6,7 +6,7 @@ const argumentLists: number[][] = [];
 let utf8: TextDecoder | undefined;
 
 function decodeShort(bytes: Uint8Array, start: number, length: number): string {
-  const codes = argumentLists[length] ??= Array.from({ length }, () => 0);
+  const codes = argumentLists[length] ??= [];
   for (let index = 0; index < length; index++) codes[index] = bytes[start + index];
   return String.fromCharCode.apply(null, codes);
 }

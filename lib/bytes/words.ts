@@ -1,5 +1,4 @@
-// Loops over bytes, a word at a time. Each does the bulk and says how far it got, and its caller's
-// plain loop does the rest. They share a file with their constants, which V8 folds only then.
+// Loops over bytes, a word at a time. Those that skip do the bulk and leave the rest to the caller.
 
 const ONES = 0x01010101;
 const HIGH_BITS = 0x80808080 | 0;
@@ -78,12 +77,15 @@ export function skipOthers(view: DataView, start: number, length: number, byte: 
   return done;
 }
 
-/** Flips the case of the 26 letters from `first` on in the leading bytes, and says in how many. */
-export function flipLetters(view: DataView, start: number, length: number, first: number): number {
+/** Flips the case of the 26 letters from `first` on. */
+export function flipLetters(view: DataView, start: number, length: number, first: number): void {
   let done = 0;
   for (; done < length - 3; done += 4) {
     const word = view.getInt32(start + done, true);
     view.setInt32(start + done, word ^ letterBits(word, first), true);
   }
-  return done;
+  for (; done < length; done++) {
+    const word = view.getInt8(start + done);
+    view.setInt8(start + done, word ^ letterBits(word, first));
+  }
 }

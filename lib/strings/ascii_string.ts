@@ -1,15 +1,7 @@
 import { checkBetween, checkIndex, checkRegion, checkWhole, refuse } from "../bytes/checks.ts";
+import { flipLetters } from "../bytes/words.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
-import {
-  ASCII,
-  EXACT,
-  flipCase,
-  flipCases,
-  type Folding,
-  LOWER_A,
-  UNICODE,
-  UPPER_A,
-} from "./case.ts";
+import { ASCII, EXACT, fold, type Folding, LOWER_A, UNICODE, UPPER_A } from "./case.ts";
 import { type CharSequence, codeOf, textOf } from "./char_sequence.ts";
 import { toByte } from "./charsets.ts";
 import { compareSpans, regionsMatch, spansMatch } from "./comparison.ts";
@@ -35,10 +27,11 @@ const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.c
 
 /** Options that no user has: they mark the source as a span that is already checked. */
 const SHARE_SPAN: AsciiStringOptions = { copy: false };
-const COPY_SPAN: AsciiStringOptions = { copy: true };
+const COPY_SPAN: AsciiStringOptions = {};
 
-function fromSpan(span: Span, copy: boolean): AsciiString {
-  return new AsciiString(span as never, copy ? COPY_SPAN : SHARE_SPAN);
+/** The first argument of a parse method is its radix, unless an end follows it. */
+function radixOf(first?: number, end?: number, radix?: number): number {
+  return (end === undefined ? first : radix) ?? 10;
 }
 
 /**
@@ -204,12 +197,12 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** Whether `other` has the same characters. */
   contentEquals(other: string | CharSequence | null): boolean {
-    return AsciiString.#equal(this, other, EXACT);
+    return other != null && spansMatch(this.#span, AsciiString.#spanOf(other), EXACT);
   }
 
   /** Whether `other` differs at most in case. */
   contentEqualsIgnoreCase(other: string | CharSequence | null): boolean {
-    return AsciiString.#equal(this, other, ASCII);
+    return other != null && spansMatch(this.#span, AsciiString.#spanOf(other), ASCII);
   }
 
   /** Negative, zero or positive as this comes before, with or after `other`, by character code. */
@@ -263,8 +256,12 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The first index at or after `start` at which `needle` occurs, or -1. */
   indexOf(needle: string | CharSequence, start = 0): number {
     // As on a native string, an empty needle is found at the end from any start past it.
-    const from = Math.min(checkWhole(start), this.length);
-    return indexOf(this.#span, AsciiString.#spanOf(needle), from, EXACT);
+    return indexOf(
+      this.#span,
+      AsciiString.#spanOf(needle),
+      Math.min(checkWhole(start), this.length),
+      EXACT,
+    );
   }
 
   /** The last index at or before `start` at which `needle` occurs, or -1. */
@@ -281,7 +278,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The characters from `start` up to `end`: a copy, or shared if `copy` is `false`. */
   subSequence(start: number, end: number = this.length, copy = true): AsciiString {
-    return fromSpan(partOf(copy ? this.#span : this.#unpooled(), start, end), copy);
+    const part = partOf(copy ? this.#span : this.#unpooled(), start, end);
+    return new AsciiString(part as never, copy ? COPY_SPAN : SHARE_SPAN);
   }
 
   /** This string without the bytes up to 0x20 at both its ends. It shares this one's bytes. */
@@ -338,7 +336,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The same for the characters from `start` up to `end`. */
   parseShort(start: number, end: number, radix?: number): number;
   parseShort(first?: number, end?: number, radix?: number): number {
-    return this.#parse(parseInteger, 16, first, end, radix);
+    return parseInteger(this.#digits(first, end), radixOf(first, end, radix), 16);
   }
 
   /** Reads an optional `-` and digits as a 32-bit integer. The default radix is 10. */
@@ -346,7 +344,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The same for the characters from `start` up to `end`. */
   parseInt(start: number, end: number, radix?: number): number;
   parseInt(first?: number, end?: number, radix?: number): number {
-    return this.#parse(parseInteger, 32, first, end, radix);
+    return parseInteger(this.#digits(first, end), radixOf(first, end, radix), 32);
   }
 
   /** Reads an optional `-` and digits as a 64-bit integer. The default radix is 10. */
@@ -354,7 +352,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The same for the characters from `start` up to `end`. */
   parseLong(start: number, end: number, radix?: number): bigint;
   parseLong(first?: number, end?: number, radix?: number): bigint {
-    return this.#parse(parseLong, 64, first, end, radix);
+    return parseLong(this.#digits(first, end), radixOf(first, end, radix));
   }
 
   /** Reads the decimal number from `start` up to `end`, to the nearest 32-bit float. */
@@ -383,8 +381,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The hash code that an `AsciiString` with the same characters has, or 0 for `null`. */
   static hashCode(text: string | CharSequence | null): number {
-    if (text instanceof AsciiString) return text.hashCode();
-    return text == null ? 0 : hashOf(AsciiString.#spanOf(text));
+    if (text == null) return 0;
+    return text instanceof AsciiString ? text.hashCode() : hashOf(AsciiString.#spanOf(text));
   }
 
   /** Whether `a` and `b` have the same characters. `null` equals only `null`. */
@@ -511,13 +509,13 @@ export class AsciiString implements CharSequence, Iterable<string> {
   static trim(text: string | CharSequence): string | CharSequence {
     const [start, end] = trimmedRange(AsciiString.#spanOf(text));
     if (end - start === text.length) return text;
-    if (typeof text === "string") return text.slice(start, end);
-    return text instanceof AsciiString ? text.trim() : text.subSequence(start, end);
+    if (text instanceof AsciiString) return text.trim();
+    return typeof text === "string" ? text.slice(start, end) : text.subSequence(start, end);
   }
 
   /** `char` in lower case if it is one of A to Z, or else as it is. */
   static toLowerCase(char: string): string {
-    return String.fromCharCode(flipCase(codeOf(char), UPPER_A));
+    return String.fromCharCode(fold(codeOf(char), ASCII));
   }
 
   /** Whether a character or a byte is one of A to Z. */
@@ -545,21 +543,13 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   #flipCases(first: number): AsciiString {
     const result = this.subSequence(0);
-    flipCases(result.#span, first);
+    // A copy always has a view.
+    flipLetters(result.#span.view!, result.#span.offset, result.length, first);
     return result;
   }
 
-  /** Sorts out the overloads: `first` is the start if an end follows, and otherwise the radix. */
-  #parse<T>(
-    parse: (span: Span<Uint8Array>, radix: number, bits: number) => T,
-    bits: number,
-    first?: number,
-    end?: number,
-    radix = 10,
-  ): T {
-    return end === undefined
-      ? parse(this.#span, first ?? radix, bits)
-      : parse(partOf(this.#span, first!, end), radix, bits);
+  #digits(start?: number, end?: number): Span<Uint8Array> {
+    return end === undefined ? this.#span : partOf(this.#span, start!, end);
   }
 
   static #spanOf(text: string | CharSequence): Span {

@@ -12,20 +12,12 @@ function encodeUtf16(text: string, shift: 0 | 8): Uint8Array {
 
 /** The bytes of `text` in `charset`. What that cannot hold is replaced as Java replaces it. */
 export function encode(text: string, charset: string): Codes {
-  switch (String(charset).toLowerCase().replace(/[-_]/g, "")) {
-    case "usascii":
-    case "ascii":
-      return text.replace(/[^\0-\x7f]/gu, "?");
-    case "iso88591":
-    case "latin1":
-      return text.replace(/[^\0-\xff]/gu, "?");
-    case "utf8":
-      return new TextEncoder().encode(text.replace(LONE_SURROGATES, "?"));
-    case "utf16be":
-      return encodeUtf16(text, 8);
-    case "utf16le":
-      return encodeUtf16(text, 0);
-  }
+  const name = String(charset).toLowerCase().replace(/[-_]/g, "");
+  if (name === "usascii" || name === "ascii") return text.replace(/[^\0-\x7f]/gu, "?");
+  if (name === "iso88591" || name === "latin1") return text.replace(/[^\0-\xff]/gu, "?");
+  if (name === "utf8") return new TextEncoder().encode(text.replace(LONE_SURROGATES, "?"));
+  if (name === "utf16be") return encodeUtf16(text, 8);
+  if (name === "utf16le") return encodeUtf16(text, 0);
   refuse(RangeError, "US-ASCII, ISO-8859-1, UTF-8, UTF-16BE or UTF-16LE", charset);
 }
 

@@ -12,8 +12,8 @@ export function difference(
   length: number,
   folding: Folding,
 ): number {
-  const { codes: lefts } = a;
-  const { codes: rights } = b;
+  const lefts = a.codes;
+  const rights = b.codes;
   aStart += a.offset;
   bStart += b.offset;
   let index = a.view && b.view ? skipSame(a.view, aStart, b.view, bStart, length) : 0;
@@ -36,8 +36,7 @@ export function difference(
 
 /** Orders by the first codes that differ, or else by length. */
 export function compareSpans(a: Span, b: Span): number {
-  const shared = Math.min(a.length, b.length);
-  return difference(a, 0, b, 0, shared, EXACT) || a.length - b.length;
+  return difference(a, 0, b, 0, Math.min(a.length, b.length), EXACT) || a.length - b.length;
 }
 
 /** Whether both spans have `length` codes from their starts on, and those are the same. */

@@ -11,24 +11,30 @@ export interface HashingStrategy<T> {
 /** The bit that tells the two cases of a letter apart, in each byte of a word. */
 const CASE_BITS = 0x20202020;
 
-/** The four codes from `start` on, or those of them that exist, as a view would read bytes. */
+/** The four codes from `start` on, or those of them that exist, as one word. */
 function wordAt(span: Span, start: number): number {
   let word = 0;
-  for (let at = start + 3; at >= Math.max(start, 0); at--) word = word << 8 ^ codeAt(span, at);
+  for (let at = start + 3; at >= start && at >= 0; at--) word = word << 8 ^ codeAt(span, at);
   return word;
+}
+
+function mix(hash: number, word: number): number {
+  // A product carries bits only upwards, so the rotation brings the high ones down.
+  return Math.imul((hash << 13 | hash >>> 19) ^ (word | CASE_BITS), 0x9e3779b1 | 0);
 }
 
 /** A 32-bit hash that ignores ASCII case. It takes four codes to each multiplication. */
 export function hashOf(span: Span): number {
   const { view, offset, length } = span;
   let hash = length;
-  for (let done = 0; done < length; done += 4) {
-    // The last word overlaps the one before it, which saves a loop over the odd codes.
-    const at = Math.min(done, length - 4);
-    const word = view && at >= 0 ? view.getInt32(offset + at, true) : wordAt(span, at);
-    hash ^= word | CASE_BITS;
-    // A product carries bits only upwards, so the shifts bring the high ones down.
-    hash = Math.imul(hash ^ hash >>> 16, 0x9e3779b1);
+  // The last word overlaps the one before it, which saves a loop over the odd codes.
+  if (view && length >= 4) {
+    for (let at = 0; at < length - 4; at += 4) hash = mix(hash, view.getInt32(offset + at, true));
+    hash = mix(hash, view.getInt32(offset + length - 4, true));
+  } else {
+    for (let at = 0; at < length - 4; at += 4) hash = mix(hash, wordAt(span, at));
+    hash = mix(hash, wordAt(span, length - 4));
   }
+  hash = mix(hash ^ hash >>> 16, 0);
   return hash ^ hash >>> 16;
 }

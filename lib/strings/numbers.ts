@@ -13,15 +13,18 @@ function digitOf(byte: number): number {
 function scanInteger(span: Span<Uint8Array>, radix: number): number {
   checkBetween("a radix", radix, 2, 36);
   const { codes, offset, length } = span;
-  const negative = codes[offset] === MINUS;
-  let index = negative ? 1 : 0;
+  const first = codes[offset] === MINUS ? 1 : 0;
+  let index = first;
   let value = 0;
-  do {
-    const digit = index < length ? digitOf(codes[offset + index]) : radix;
-    if (digit >= radix) refuse(SyntaxError, `an integer in radix ${radix}`, decode(span));
+  for (; index < length; index++) {
+    const digit = digitOf(codes[offset + index]);
+    if (digit >= radix) break;
     value = value * radix + digit;
-  } while (++index < length);
-  return negative ? -value : value;
+  }
+  if (index !== length || index === first) {
+    refuse(SyntaxError, `an integer in radix ${radix}`, decode(span));
+  }
+  return first ? 0 - value : value;
 }
 
 function overflow(span: Span<Uint8Array>, bits: number): never {
@@ -32,9 +35,7 @@ function overflow(span: Span<Uint8Array>, bits: number): never {
 export function parseInteger(span: Span<Uint8Array>, radix: number, bits: number): number {
   const value = scanInteger(span, radix);
   const spare = 32 - bits;
-  const fitted = value << spare >> spare;
-  // Not `value`, which may be -0.
-  return fitted === value ? fitted : overflow(span, bits);
+  return value << spare >> spare === value ? value : overflow(span, bits);
 }
 
 /** Parses a signed 64-bit integer. */
@@ -49,14 +50,13 @@ export function parseLong(span: Span<Uint8Array>, radix: number): bigint {
 
 /** Java's decimal forms. The first group is what `Number` reads, and the second its digits. */
 const DECIMAL =
-  /^[\0- ]*(?:([+-]?(\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)[fFdD]?|([+-]?(?:NaN|Infinity)))[\0- ]*$/;
+  /^[\0- ]*([+-]?(?:(\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|NaN|Infinity))(?:(?<![Ny])[fFdD])?[\0- ]*$/;
 
 /** Parses a decimal number to the nearest double, or with `single` to the nearest float. */
 export function parseDecimal(text: string, single: boolean): number {
-  const [, numeral, digits, word] = DECIMAL.exec(text) ??
-    refuse(SyntaxError, "a decimal number", text);
-  const value = Number(numeral ?? word);
-  return single && numeral ? Math.sign(value) * nearestFloat(Math.abs(value), digits) : value;
+  const [, numeral, digits] = DECIMAL.exec(text) ?? refuse(SyntaxError, "a decimal number", text);
+  const value = Number(numeral);
+  return single && digits ? Math.sign(value) * nearestFloat(Math.abs(value), digits) : value;
 }
 
 /**
@@ -68,7 +68,7 @@ function nearestFloat(value: number, digits: string): number {
   const above = Math.fround(value * (1 + 1e-15));
   if (below === above) return below;
   const halfway = (below + Math.min(above, 2 ** 128)) / 2;
-  const exact = `${BigInt(halfway * 2 ** 150) * 5n ** 150n}`.padEnd(digits.length, "0");
+  const exact = `${BigInt(halfway * Number(2n ** 150n)) * 5n ** 150n}`.padEnd(digits.length, "0");
   const written = digits.replace(/^[0.]+|\./g, "").padEnd(exact.length, "0");
   return written < exact ? below : written > exact ? above : Math.fround(halfway);
 }

@@ -88,9 +88,8 @@ function find(
   step: Step,
   folding: Folding,
 ): number {
-  const { length } = needle;
-  for (let spent = 0; spent < LONG && places > 0; spent += length, places--, from += step) {
-    if (!difference(text, from, needle, 0, length, folding)) return from;
+  for (let spent = 0; spent < LONG && places > 0; spent += needle.length, places--, from += step) {
+    if (!difference(text, from, needle, 0, needle.length, folding)) return from;
   }
   return places > 0 ? scan(text, needle, from, places, step, folding) : -1;
 }

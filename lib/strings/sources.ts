@@ -35,11 +35,9 @@ export function bytesOf(source: unknown): Uint8Array | null {
 }
 
 function codesOf(source: AsciiStringSource): Codes {
-  if (Array.isArray(source)) {
-    for (const char of source) codeOf(char);
-    return source.join("");
-  }
-  return bytesOf(source) ?? textOf(source as CharSequence);
+  if (!Array.isArray(source)) return bytesOf(source) ?? textOf(source as CharSequence);
+  for (const char of source) codeOf(char);
+  return source.join("");
 }
 
 /** The part of `source` that `options` select, in their charset. */

@@ -19,16 +19,15 @@ export const LONG = 256;
 /** Making a view costs ten times as much as finding it, and many strings lie in one array. */
 const views = /* @__PURE__ */ new WeakMap<Uint8Array, DataView>();
 
-function viewOf(bytes: Uint8Array): DataView {
-  let view = views.get(bytes);
-  if (!view) views.set(bytes, view = new DataView(bytes.buffer, bytes.byteOffset));
-  return view;
+function viewOf(codes: Codes): DataView | undefined {
+  if (typeof codes === "string" || codes.length < LONG) return;
+  if (!views.has(codes)) views.set(codes, new DataView(codes.buffer, codes.byteOffset));
+  return views.get(codes);
 }
 
 /** A span over a part of `codes` that the caller has checked, or over all of them. */
 export function spanOver<C extends Codes>(codes: C, offset = 0, length = codes.length): Span<C> {
-  const view = typeof codes === "string" || codes.length < LONG ? undefined : viewOf(codes);
-  return { codes, view, offset, length };
+  return { codes, view: viewOf(codes), offset, length };
 }
 
 /** The part of `span` from `start` up to `end`, which must lie within it. */
