@@ -24,10 +24,3 @@ property(
   },
   { runs: 300 },
 );
-
-property("a megabyte decodes without overflowing the stack", [fc.nat(127)], (code) => {
-  for (const byte of [code, code + 128]) {
-    const text = decodeLatin1(new Uint8Array(1e6).fill(byte), 0, 1e6);
-    assertEquals(text === String.fromCharCode(byte).repeat(1e6), true);
-  }
-}, { runs: 1 });

@@ -30,6 +30,7 @@ test("a megabyte of digits is parsed or refused, with a short message", () => {
 
 test("a megabyte becomes characters without overflowing the stack", () => {
   const characters = AsciiString.of("\xe9".repeat(1e6)).toCharArray();
+  assertEquals(characters.length, 1e6);
   const string = new AsciiString(characters);
   string.toUpperCase().copy(0, characters.fill(""), 0, 1e6);
   assertEquals(characters.every((char) => char === "\xe9"), true);
