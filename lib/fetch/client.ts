@@ -1,0 +1,171 @@
+import { Http2Error, Http2Exception, type Http2MultiplexCodec } from "../http2/mod.ts";
+import { checkInteger } from "../http2/protocol/checks.ts";
+import { LinkedQueue } from "../queues/linked_queue.ts";
+import { Attempt, Call } from "./call.ts";
+import {
+  dialAfter,
+  type Http2ClientOptions,
+  type Http2Dial,
+  type Http2Link,
+  toCodec,
+} from "./dialer.ts";
+
+/** How many connections in a row may give no response while a request waits. */
+const MAX_DIALS = 4;
+
+/**
+ * A client with a `fetch` that sends every request over one connection.
+ *
+ * ```ts
+ * import { fetchHandler, Http2Client } from "@netloom/core/fetch";
+ * import { connect, listen } from "@netloom/core/node";
+ *
+ * await using server = await listen({ handler: fetchHandler(({ body }) => new Response(body)) });
+ * await using client = new Http2Client(() => connect(server.url));
+ * const response = await client.fetch(server.url, { method: "POST", body: "hello" });
+ * console.log(await response.text());
+ * ```
+ */
+export class Http2Client implements AsyncDisposable {
+  readonly #dial: Http2Dial | undefined;
+  readonly #options: Http2ClientOptions;
+  readonly #waiting = new LinkedQueue<Call>();
+  /** Calls that have neither a response nor an error yet. */
+  readonly #unanswered = new Set<Call>();
+  /** Every open connection. Those before the current one are finishing their streams. */
+  readonly #codecs = new Set<Http2MultiplexCodec>();
+  #codec: Http2MultiplexCodec | undefined;
+  /** The latest connection whose server has told its stream limit. */
+  #greeted: Http2MultiplexCodec | undefined;
+  #lastCause: Error | null = null;
+  #dialing: AbortController | undefined;
+  /** Dials since the last response. */
+  #dials = 0;
+  #dialedAt = 0;
+  #closing: Promise<void> | undefined;
+
+  /**
+   * Creates a client that owns a connection, or that dials one when a request needs it, and again
+   * after a GOAWAY or a drop.
+   */
+  constructor(source: Http2Link | Http2Dial, options: Http2ClientOptions = {}) {
+    checkInteger("dialTimeoutMillis", options.dialTimeoutMillis ?? 1, 1, 0x7fff_ffff);
+    this.#options = options;
+    if (typeof source === "function") this.#dial = source;
+    else this.#adopt(toCodec(source, options));
+  }
+
+  /**
+   * Sends a request, and resolves when the response's head has come. It is bound to the client, so
+   * it can be given to whatever takes a `fetch` function.
+   */
+  readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
+    if (this.#closing) throw new TypeError("The client is closed");
+    const call = new Call(input, init, this.#enqueue, this.#wake);
+    this.#unanswered.add(call);
+    this.#waiting.offer(call);
+    this.#dispatch();
+    try {
+      const response = await call.response;
+      this.#dials = 0;
+      return response;
+    } finally {
+      this.#unanswered.delete(call);
+    }
+  };
+
+  /**
+   * Takes no more requests, and closes once those already made have finished. It waits
+   * `gracefulShutdownTimeoutMillis` at most for their responses, and as long again for the bodies.
+   */
+  close(): Promise<void> {
+    return this.#closing ??= this.#close();
+  }
+
+  /** Closes gracefully at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #close(): Promise<void> {
+    const calls = [...this.#unanswered];
+    const timer = setTimeout(() => {
+      const message = "The client closed, and the wait exceeds gracefulShutdownTimeoutMillis";
+      for (const call of this.#unanswered) {
+        call.abort(new Http2Exception(Http2Error.CANCEL, message));
+      }
+    }, this.#options.gracefulShutdownTimeoutMillis ?? 30_000);
+    await Promise.allSettled(calls.map((call) => call.response));
+    clearTimeout(timer);
+    this.#dialing?.abort();
+    await Promise.all([...this.#codecs].map((codec) => codec.close()));
+  }
+
+  readonly #enqueue = (call: Call): void => {
+    this.#waiting.offer(call);
+    this.#wake();
+  };
+
+  /** Dispatches after the event at hand, which may be one of many that end a connection. */
+  readonly #wake = (): void => {
+    if (!this.#waiting.isEmpty()) queueMicrotask(() => this.#dispatch());
+  };
+
+  #dispatch(): void {
+    for (let call; (call = this.#waiting.peek());) {
+      const codec = this.#codec;
+      if (!call.settled) {
+        if (codec?.canOpenStreams()) {
+          // A guess at the limit could get a body refused that cannot be sent again.
+          const limit = codec === this.#greeted ? codec.remoteSettings.maxConcurrentStreams : 1;
+          if (codec.streamCount >= limit) return;
+        } else if (this.#dial) return void this.#redial(this.#dial);
+        new Attempt(call).start(codec!);
+      }
+      this.#waiting.poll();
+    }
+  }
+
+  async #redial(dial: Http2Dial): Promise<void> {
+    if (this.#dialing) return;
+    const dials = this.#dials++;
+    const pause = dials && Math.min(25 * 2 ** dials, 1000) + this.#dialedAt - performance.now();
+    for (const call of this.#waiting) {
+      call.dials = dials && call.dials;
+      if (call.dials++ < MAX_DIALS) continue;
+      const message = `${MAX_DIALS} connections in a row gave no response`;
+      call.abort(this.#lastCause ?? new Http2Exception(Http2Error.CANCEL, message));
+    }
+    try {
+      this.#adopt(
+        await dialAfter(pause, dial, this.#dialing = new AbortController(), this.#options),
+      );
+    } catch (error) {
+      for (let call; (call = this.#waiting.poll());) call.abort(error);
+    }
+    this.#dialing = undefined;
+    this.#dialedAt = performance.now();
+    this.#dispatch();
+  }
+
+  #adopt(codec: Http2MultiplexCodec): void {
+    this.#codecs.add(this.#codec = codec);
+    codec.pipeline.addFirst({
+      // SETTINGS may have raised the limit, or a GOAWAY may call for a new connection.
+      channelReadComplete: (context) => {
+        this.#wake();
+        context.fireChannelReadComplete();
+      },
+    });
+    // SETTINGS come before a PING's answer, even on a codec that had them before it came here.
+    codec.ping().then(() => {
+      if (codec === this.#codec) this.#greeted = codec;
+      this.#wake();
+    }, () => {});
+    codec.closed.then((cause) => {
+      this.#codecs.delete(codec);
+      this.#lastCause = cause;
+      this.#wake();
+    });
+  }
+}

@@ -1,0 +1,168 @@
+import {
+  type ChannelHandler,
+  type ChannelHandlerContext,
+  Http2DataFrame,
+  Http2Headers,
+  Http2HeadersFrame,
+  type Http2StreamChannel,
+  type WriteCallback,
+} from "../http2/mod.ts";
+import { toFields, toHeaders } from "./headers.ts";
+import { keepTrailers, type Message } from "./trailers.ts";
+
+/** How many frames of a body are read ahead. The rest wait in the stream's window. */
+const READ_AHEAD = 8;
+
+/** What both roles do on a stream: take one message from it, and send one. */
+export abstract class Exchange implements ChannelHandler {
+  protected context!: ChannelHandlerContext;
+  protected channel!: Http2StreamChannel;
+  /** Set once the exchange has been cut short. */
+  protected stopped = false;
+  /** Set once the head of our message has been written. */
+  protected begun = false;
+  /** Set once the peer's message has been read to its end. */
+  protected ended = false;
+  #headRead = false;
+  #draining = false;
+  #body: ReadableStreamDefaultController<Uint8Array> | undefined;
+  #trailers: { resolve(trailers: Headers): void; reject(cause: unknown): void } | undefined;
+  #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  #resume: (() => void) | undefined;
+
+  /** Takes the head of the peer's message. */
+  protected abstract onHead(fields: Http2Headers, endStream: boolean): void;
+  /** The application has cancelled the body of the peer's message. */
+  protected abstract onCancel(reason: unknown): void;
+  /** Takes whatever goes wrong, on the stream or in our message. It calls `stop`. */
+  protected abstract fail(error: unknown): void;
+
+  handlerAdded(context: ChannelHandlerContext): void {
+    this.context = context;
+    this.channel = context.channel;
+  }
+
+  channelRead(_context: unknown, frame: unknown): void {
+    if (frame instanceof Http2DataFrame) {
+      const body = this.#body;
+      if (body && frame.content.length > 0) {
+        // A frame shares its buffer with other streams, and a reader may expose or transfer it.
+        body.enqueue(frame.content.slice());
+        if (body.desiredSize! <= 0 && !this.#draining) this.channel.config.setAutoRead(false);
+      }
+      if (frame.endStream) this.#end();
+    } else if (frame instanceof Http2HeadersFrame) {
+      const { headers, endStream } = frame;
+      if (this.#headRead) return this.#end(headers);
+      if (headers.get(":status")?.[0] === "1") return;
+      this.#headRead = true;
+      this.onHead(headers, endStream);
+      if (endStream) this.#end();
+    }
+  }
+
+  exceptionCaught(_context: unknown, error: unknown): void {
+    this.fail(error);
+  }
+
+  channelWritabilityChanged(): void {
+    this.#resume?.();
+  }
+
+  /** Makes the peer's message, around a body that follows the stream. */
+  protected receive<M extends Message>(create: (body: ReadableStream<Uint8Array>) => M): M {
+    const message = create(
+      new ReadableStream({
+        start: (controller) => void (this.#body = controller),
+        pull: () => this.readOn(),
+        cancel: (reason) => {
+          this.#body = undefined;
+          this.#trailers!.reject(reason);
+          this.onCancel(reason);
+          this.readOn();
+        },
+      }, { highWaterMark: READ_AHEAD }),
+    );
+    keepTrailers(message, new Promise((resolve, reject) => this.#trailers = { resolve, reject }));
+    return message;
+  }
+
+  /** Sends our message, no faster than the peer takes it. `sent` hears of its last frame. */
+  protected async send(
+    head: Http2Headers,
+    body: ReadableStream<Uint8Array> | Uint8Array | null,
+    trailers: Promise<Headers> | undefined,
+    sent?: WriteCallback,
+  ): Promise<void> {
+    const { channel } = this;
+    /** The latest chunk, held back in case it is the last. */
+    let held: Uint8Array | undefined;
+    const write = (end: boolean): void => {
+      if (!this.begun && !this.stopped) {
+        channel.write(new Http2HeadersFrame(head, end && !held), end && !held ? sent : undefined);
+        this.begun = true;
+        if (!held) return channel.flush();
+      }
+      if (this.stopped) return;
+      if (held || end) channel.write(new Http2DataFrame(held, end), end ? sent : undefined);
+      held = undefined;
+      channel.flush();
+    };
+
+    if (body instanceof Uint8Array) held = body;
+    else if (body) {
+      const reader = this.#reader = body.getReader();
+      while (!this.stopped) {
+        const next = reader.read();
+        // What is ready at once goes out together. Nothing waits for a chunk that is yet to come.
+        let result = await Promise.race([next, Promise.resolve().then()]);
+        if (!result) {
+          write(false);
+          result = await next;
+        }
+        if (result.done) break;
+        if (held) write(false);
+        held = result.value;
+        if (!(held instanceof Uint8Array)) {
+          throw new TypeError(`A body's chunks must be Uint8Arrays, got ${typeof held}`);
+        }
+        while (!channel.isWritable() && !this.stopped) {
+          await new Promise<void>((resolve) => this.#resume = resolve);
+        }
+      }
+    }
+    if (!trailers) {
+      if (held && !this.begun && !head.has("content-length")) {
+        head.add("content-length", held.length);
+      }
+      return write(true);
+    }
+    write(false);
+    const fields = toFields(await trailers, new Http2Headers());
+    if (fields.size === 0) write(true);
+    else channel.writeAndFlush(new Http2HeadersFrame(fields, true), sent);
+  }
+
+  /** Reads on. With `all`, it never pauses again. */
+  protected readOn(all = false): void {
+    this.#draining ||= all;
+    this.channel.config.setAutoRead(true);
+  }
+
+  /** Ends whichever of the two bodies is unfinished, with an error. */
+  protected stop(reason: unknown): void {
+    this.stopped = true;
+    this.#body?.error(reason);
+    this.#body = undefined;
+    this.#trailers?.reject(reason);
+    this.#reader?.cancel(reason).catch(() => {});
+    this.#resume?.();
+  }
+
+  #end(trailers?: Http2Headers): void {
+    this.ended = true;
+    this.#body?.close();
+    this.#body = undefined;
+    this.#trailers?.resolve(trailers ? toHeaders(trailers, new Headers()) : new Headers());
+  }
+}

@@ -1,0 +1,141 @@
+import {
+  Http2Error,
+  Http2Exception,
+  Http2Headers,
+  Http2HeadersFrame,
+  Http2ResetFrame,
+  type Http2StreamHandler,
+} from "../http2/mod.ts";
+import { describe } from "../http2/protocol/checks.ts";
+import { Exchange } from "./exchange.ts";
+import { toFields, toHeaders } from "./headers.ts";
+import { abortRequest, createRequest } from "./served_request.ts";
+import { findTrailers } from "./trailers.ts";
+
+type Respond = (request: Request) => Response | Promise<Response>;
+
+/** Methods that a Request refuses, or would turn into others by raising their case. */
+const UNSUPPORTED = /^(CONNECT|TRAC[EK])$|[a-z]/;
+/** An origin with nothing in it that could end the host early. */
+const ORIGIN = /^https?:\/\/[^\s/\\?#@]+$/i;
+/** What a URL would take for a fragment, a slash or a character to encode as UTF-8. */
+const MISREAD = /[#\\\x80-\xff]/g;
+
+function urlOf(fields: Http2Headers): string {
+  const host = fields.get(":authority") ?? fields.get("host") ?? "";
+  const origin = `${fields.get(":scheme")}://${host}`;
+  const path = fields.get(":path")!;
+  // Joined and not resolved, so that a path such as "//evil" stays a path.
+  return ORIGIN.test(origin) ? origin + (path === "*" ? "/*" : path.replace(MISREAD, escape)) : "";
+}
+
+/** The server's side of one stream. */
+class Answer extends Exchange {
+  readonly #respond: Respond;
+  readonly #controller = new AbortController();
+  #request: Request | undefined;
+
+  constructor(respond: Respond) {
+    super();
+    this.#respond = respond;
+  }
+
+  protected onHead(fields: Http2Headers, endStream: boolean): void {
+    const method = fields.get(":method")!;
+    if (UNSUPPORTED.test(method)) return this.#refuse(501);
+    const create = (body?: ReadableStream): Request => {
+      const init = method === "GET" ? undefined : { method, body, duplex: "half" };
+      return createRequest(urlOf(fields), init, this.#controller);
+    };
+    try {
+      const bodiless = endStream || method === "GET" || method === "HEAD";
+      this.#request = bodiless ? create() : this.receive(create);
+      toHeaders(fields, this.#request.headers);
+    } catch {
+      return this.#refuse(400);
+    }
+    if (!endStream && /^100-continue$/i.test(fields.get("expect")!)) {
+      this.channel.writeAndFlush(new Http2HeadersFrame({ ":status": 100 }));
+    }
+    this.#answer(this.#request, method === "HEAD");
+  }
+
+  /** The handler may yet answer, so the rest of the request is only discarded. */
+  protected onCancel(): void {}
+
+  /** A reset does not wait behind a body that is unread, as the error that follows it does. */
+  userEventTriggered(_context: unknown, event: unknown): void {
+    if (!(event instanceof Http2ResetFrame)) return;
+    const { streamId } = this.channel;
+    this.#abort(new Http2Exception(event.errorCode, "The client reset the stream", { streamId }));
+  }
+
+  protected fail(error: unknown): void {
+    if (this.stopped) return;
+    const ours = this.channel.isActive();
+    this.#abort(error);
+    if (!ours) return;
+    if (!this.begun) this.#refuse(500);
+    this.context.fireExceptionCaught(error);
+  }
+
+  async #answer(request: Request, headOnly: boolean): Promise<void> {
+    try {
+      const response = await this.#respond(request);
+      if (!(response instanceof Response)) {
+        throw new TypeError(`A handler must give a Response, got ${describe(response)}`);
+      }
+      const head = toFields(response.headers, new Http2Headers().add(":status", response.status));
+      if (headOnly) {
+        response.body?.cancel().catch(() => {});
+        await this.send(head, null, undefined, this.#sent);
+      } else await this.send(head, response.body, findTrailers(response), this.#sent);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  #refuse(status: number): void {
+    this.channel.writeAndFlush(new Http2HeadersFrame({ ":status": status }, true), this.#sent);
+  }
+
+  /** A whole response ends the exchange, and tells a client that is still sending to stop. */
+  readonly #sent = (error: Error | null): void => {
+    if (error) return this.fail(error);
+    if (this.ended) return;
+    // What has arrived stays readable, which may be all of it.
+    this.readOn(true);
+    if (!this.ended) {
+      this.stop(new Http2Exception(Http2Error.CANCEL, "The response ended before the request"));
+      this.channel.close();
+    }
+  };
+
+  #abort(reason: unknown): void {
+    if (this.stopped) return;
+    this.stop(reason);
+    if (this.#request) abortRequest(this.#request, this.#controller, reason);
+    this.readOn();
+  }
+}
+
+/**
+ * Makes a server's `handler` from a function such as a Hono app's `fetch`. If that throws, the
+ * client gets an empty 500, and the error goes to the connection's pipeline and then the console.
+ *
+ * ```ts
+ * import { fetchHandler } from "@netloom/core/fetch";
+ * import { listen } from "@netloom/core/node";
+ *
+ * const echo = fetchHandler((request) => new Response(request.body));
+ * await using server = await listen({ handler: echo });
+ * ```
+ */
+export function fetchHandler(
+  respond: (request: Request) => Response | Promise<Response>,
+): Http2StreamHandler {
+  if (typeof respond !== "function") {
+    throw new TypeError(`fetchHandler takes a function, got ${describe(respond)}`);
+  }
+  return () => new Answer(respond);
+}

@@ -1,0 +1,56 @@
+/** Trailers to send, or a function that gives them once the body has ended. */
+export type TrailersInit = HeadersInit | (() => HeadersInit | Promise<HeadersInit>);
+
+/** A Request, a Response, or the init of one. */
+export type Message = { readonly body?: unknown };
+
+const trailersByOwner: WeakMap<object, Promise<Headers>> = /* @__PURE__ */ new WeakMap();
+/** On Node, a copy of a Request follows the signal only for as long as the original lives. */
+const originals: WeakMap<object, object> = /* @__PURE__ */ new WeakMap();
+
+/** Frameworks put a body in a new message, and `clone()` puts a new body in the old message. */
+export function keepTrailers(message: Message, trailers: Promise<Headers>): void {
+  // A failure is for whoever asks for the trailers, and it may be that no one does.
+  trailers.catch(() => {});
+  trailersByOwner.set(message, trailers).set(message.body ?? message, trailers);
+}
+
+export function findTrailers(message: Message): Promise<Headers> | undefined {
+  return trailersByOwner.get(message) ?? trailersByOwner.get(message.body as object);
+}
+
+/**
+ * The trailers of a request or response, which are empty if it has none. They follow the body, so
+ * read that first. Rejects if the body is cut short or cancelled.
+ */
+export function readTrailers(message: Request | Response): Promise<Headers> {
+  return findTrailers(message) ?? Promise.resolve(new Headers());
+}
+
+/**
+ * Gives a request or response like `message`, whose body it takes over, with `trailers` to follow
+ * that body. They stay with the body if that is put in a new Response, as middleware does.
+ *
+ * ```ts
+ * import { readTrailers, withTrailers } from "@netloom/core/fetch";
+ *
+ * const response = withTrailers(new Response("hello"), { "x-checksum": "5d41402a" });
+ * console.log(await response.text(), (await readTrailers(response)).get("x-checksum"));
+ * ```
+ */
+export function withTrailers<M extends Request | Response>(
+  message: M,
+  trailers: TrailersInit,
+): M extends Request ? Request : Response {
+  // A stream of our own, since Deno swaps that of a string for another in each new Response.
+  const { readable: body, writable } = new TransformStream();
+  const copy = message instanceof Request
+    ? new Request(message, { body, duplex: "half" } as RequestInit)
+    : new Response(body, message);
+  const ended = (message.body ?? new Blob().stream()).pipeTo(writable);
+  const give = async (): Promise<Headers> =>
+    new Headers(await (typeof trailers === "function" ? trailers() : trailers));
+  keepTrailers(copy, ended.then(give));
+  originals.set(copy, message);
+  return copy as never;
+}
