@@ -29,7 +29,9 @@ const TARGETS: Record<string, { sources: string; tests: string }> = {
 const [name, ...only] = process.argv.slice(2);
 if (!Object.hasOwn(TARGETS, name)) {
   console.error(
-    `Expected one of ${Object.keys(TARGETS).join(", ")}, got ${name ?? "nothing"}`,
+    `Expected one of ${Object.keys(TARGETS).join(", ")}, got ${
+      name ?? "nothing"
+    }`,
   );
   process.exit(2);
 }
@@ -57,7 +59,10 @@ const report = join(root, "reports/mutation", name);
 const config = {
   mutate: only.length > 0 ? only : [TARGETS[name].sources],
   // Megabytes take minutes in instrumented code, and leaving tests out can only lower the score.
-  suite: fs.globSync(TARGETS[name].tests, { cwd: sandbox, exclude: ["**/large_input.test.js"] })
+  suite: fs.globSync(TARGETS[name].tests, {
+    cwd: sandbox,
+    exclude: ["**/large_input.test.js"],
+  })
     .sort(),
   plugins: [join(here, "runner.ts")],
   testRunner: "in-process",

@@ -1,8 +1,10 @@
 // A Stryker test runner that loads the suite once and calls its tests directly. With per-test
 // coverage a mutant then costs milliseconds, where a process for each would cost seconds.
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { registerHooks } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { runInThisContext } from "node:vm";
 import fc from "fast-check";
 
 interface Test {
@@ -24,8 +26,11 @@ const probe: {
   hitCount?: number;
   hitLimit?: number;
   mutantCoverage?: unknown;
+  /** Ours: whether to count coverage, which only the first run needs. */
+  counting?: boolean;
 } = {};
 
+const TIMES = "test_times.json";
 const tests: Test[] = [];
 
 /** Stands in for the `test` of node:test, through which the harness registers everything. */
@@ -45,6 +50,16 @@ async function load(files: string[]): Promise<void> {
   registerHooks({
     resolve: (specifier, context, next) =>
       next(specifier === "node:test" ? import.meta.url : specifier, context),
+    // Stryker counts coverage at every expression in every run, at many times the cost of the code.
+    load(url, context, next) {
+      const loaded = next(url, context);
+      if (!url.includes("/lib/") || !url.endsWith(".ts")) return loaded;
+      const source = String(loaded.source).replace(
+        /stryCov_\w+\("/g,
+        "__stryker__.counting && $&",
+      );
+      return { ...loaded, source };
+    },
   });
   for (const file of files) await import(pathToFileURL(resolve(file)).href);
 }
@@ -57,8 +72,19 @@ async function failureOf(body: () => unknown): Promise<string | undefined> {
   }
 }
 
+/** Cuts an endless loop short. Stryker would wait for the whole suite's time, and then restart. */
+function within(milliseconds: number, body: () => unknown): unknown {
+  Object.assign(probe, { body });
+  return runInThisContext("__stryker__.body()", {
+    timeout: Math.ceil(milliseconds),
+  });
+}
+
 function createRunner({ suite }: { suite: string[] }): object {
-  const milliseconds = new Map<string, number>();
+  // On disk, because Stryker restarts this process now and then.
+  const milliseconds = new Map<string, number>(
+    existsSync(TIMES) ? JSON.parse(readFileSync(TIMES, "utf8")) : [],
+  );
   let lastKiller: Test | undefined;
 
   return {
@@ -66,6 +92,7 @@ function createRunner({ suite }: { suite: string[] }): object {
     capabilities: () => ({ reloadEnvironment: false }),
 
     async dryRun() {
+      probe.counting = true;
       await load(suite);
       const results = [];
       for (const { id, body } of tests) {
@@ -82,7 +109,8 @@ function createRunner({ suite }: { suite: string[] }): object {
           status: failureMessage ? 1 : 0,
         });
       }
-      probe.currentTestId = undefined;
+      probe.counting = false;
+      writeFileSync(TIMES, JSON.stringify([...milliseconds]));
       return {
         status: "complete",
         tests: results,
@@ -102,7 +130,7 @@ function createRunner({ suite }: { suite: string[] }): object {
 
       // Neighbouring mutants tend to die of the same test; failing that, quick tests go first.
       const cost = (test: Test) =>
-        test === lastKiller ? -1 : milliseconds.get(test.id) ?? 0;
+        test === lastKiller ? -1 : milliseconds.get(test.id)!;
       const chosen = tests.filter(({ id }) => testFilter?.includes(id) ?? true);
       Object.assign(probe, {
         activeMutant: activeMutant.id,
@@ -110,7 +138,10 @@ function createRunner({ suite }: { suite: string[] }): object {
         hitLimit,
       });
       for (const test of chosen.sort((a, b) => cost(a) - cost(b))) {
-        const failureMessage = await failureOf(test.body);
+        const patience = 1000 + 4 * milliseconds.get(test.id)!;
+        const failureMessage = await failureOf(() =>
+          within(patience, test.body)
+        );
         if (failureMessage === undefined) continue;
         probe.activeMutant = undefined;
         // A kill counts only if the test passes without the mutant. If an earlier mutant has
@@ -119,6 +150,9 @@ function createRunner({ suite }: { suite: string[] }): object {
           throw new Error(`Unstable test: ${test.id}`);
         }
         lastKiller = test;
+        if (failureMessage.includes("execution timed out")) {
+          return { status: "timeout" };
+        }
         return { status: "killed", killedBy: [test.id], failureMessage };
       }
       return { status: "survived", nrOfTests: chosen.length };
