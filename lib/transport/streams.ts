@@ -1,6 +1,6 @@
 import type { Http2MultiplexCodec } from "../http2/mod.ts";
 import { alarm } from "./alarm.ts";
-import { DRAIN_MILLIS, LINGER_MILLIS } from "./linger.ts";
+import { lingering } from "./linger.ts";
 
 /** One end of a connection, such as a `Deno.Conn` or what `connect()` gives on Workers. */
 export interface StreamPair {
@@ -8,6 +8,8 @@ export interface StreamPair {
   readonly readable: ReadableStream<Uint8Array>;
   /** Takes the bytes for the peer. */
   readonly writable: WritableStream<Uint8Array>;
+  /** Ends the output alone. It is for ends like `Deno.Conn`, where closing `writable` ends both. */
+  closeWrite?(): Promise<void>;
 }
 
 function join(chunks: Uint8Array[]): Uint8Array {
@@ -19,6 +21,10 @@ function join(chunks: Uint8Array[]): Uint8Array {
     at += chunk.length;
   }
   return joined;
+}
+
+function toError(reason: unknown): Error {
+  return reason instanceof Error ? reason : new Error(String(reason));
 }
 
 const ignore = (): void => {};
@@ -41,40 +47,38 @@ const ignore = (): void => {};
 export function attachStreams(codec: Http2MultiplexCodec, streams: StreamPair): void {
   const reader = streams.readable.getReader();
   const writer = streams.writable.getWriter();
-  let failure: Error | undefined;
-  let released = false;
+  let writing: Promise<void> | undefined;
+  let writeFailure: Error | null = null;
 
-  const lose = (reason: unknown): void =>
-    codec.disconnected(reason instanceof Error ? reason : new Error(String(reason)));
   const release = (): void => {
-    released = true;
-    releaseAfter(Infinity);
-    if (failure) lose(failure);
+    linger.end();
+    codec.disconnected(writeFailure);
     reader.cancel().catch(ignore);
     writer.abort().catch(ignore);
   };
-  const releaseAfter = alarm(release);
-  const linger = (): void => released ? undefined : releaseAfter(LINGER_MILLIS);
+  const linger = lingering(release);
 
-  const reading = (async () => {
+  const read = async (): Promise<void> => {
     for (let next; !(next = await reader.read()).done;) codec.receive(next.value);
-    codec.disconnected();
-  })().catch(lose);
+  };
 
   codec.attach({
     write(chunks) {
       codec.pauseOutput();
-      writer.write(join(chunks)).then(() => codec.resumeOutput(), (reason) => {
+      writing = writer.write(join(chunks)).then(() => codec.resumeOutput(), (reason) => {
         // What the peer sent before it went may still be unread, and may say why.
-        failure = reason;
-        linger();
+        linger.begin(writeFailure = toError(reason));
       });
     },
     wakeAfter: alarm(() => codec.tick()),
     close(cause) {
-      if (released) return;
-      releaseAfter(cause === null ? DRAIN_MILLIS : LINGER_MILLIS);
-      writer.close().catch(ignore).then(linger).then(() => reading).then(release);
+      Promise.resolve(writing)
+        .then(() => streams.closeWrite?.() ?? writer.close())
+        .catch(ignore)
+        .then(linger.begin(cause))
+        .then(() => reading)
+        .then(release);
     },
   });
+  const reading = read().then(() => null, toError).then((cause) => codec.disconnected(cause));
 }

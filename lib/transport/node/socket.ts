@@ -1,16 +1,18 @@
+import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { setImmediate } from "node:timers";
 import type { Http2MultiplexCodec } from "../../http2/mod.ts";
 import { alarm } from "../alarm.ts";
-
-/** How long a closing socket may take to send the rest, after an orderly close and after a fault. */
-const LINGER_MILLIS = { orderly: 30_000, fault: 1000 };
+import { lingering } from "../linger.ts";
 
 /**
  * Runs a codec over a connected socket, or any duplex stream of bytes, and closes each with the
  * other. Output waits while the socket is full. Input needs no pausing: the codec's windows bound it.
  */
 export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
+  if (socket.readableEncoding) {
+    throw new TypeError(`The socket must give bytes, got ${socket.readableEncoding} text`);
+  }
   let full = false;
   let gathering = false;
 
@@ -25,8 +27,10 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
     if (!gathering) setImmediate(stopGathering);
     gathering = true;
   };
-  const destroyAfter = alarm(() => socket.destroy());
+  const linger = lingering(() => socket.destroy());
 
+  // Output is gathered here, so Nagle's algorithm could only delay it.
+  (socket as Partial<Socket>).setNoDelay?.(true);
   codec.attach({
     write(chunks) {
       if (!socket.writable) return;
@@ -40,10 +44,7 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
     },
     wakeAfter: alarm(() => codec.tick()),
     close(cause) {
-      if (socket.destroyed) return;
-      // Reading on until the peer closes keeps a TCP reset from wiping out our last frames.
-      destroyAfter(cause === null ? LINGER_MILLIS.orderly : LINGER_MILLIS.fault);
-      socket.end(() => socket.destroyed || destroyAfter(LINGER_MILLIS.fault));
+      if (!socket.destroyed) socket.end(linger.begin(cause));
     },
   });
 
@@ -56,12 +57,15 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
     full = false;
     if (!gathering) resume();
   });
-  socket.on("end", () => codec.disconnected());
+  socket.on("end", () => {
+    resume();
+    codec.disconnected();
+  });
   socket.on("error", (error) => codec.disconnected(error));
   socket.on("close", () => {
+    linger.end();
     codec.disconnected();
-    destroyAfter(Infinity);
   });
-  if (socket.destroyed) codec.disconnected(socket.errored);
+  if (socket.destroyed || socket.readableEnded) codec.disconnected(socket.errored);
   else socket.resume();
 }

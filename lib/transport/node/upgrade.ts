@@ -1,0 +1,90 @@
+import { type IncomingMessage, STATUS_CODES } from "node:http";
+import type { Duplex } from "node:stream";
+import { Http2Exception, type Http2MultiplexCodec } from "../../http2/mod.ts";
+import { checkInteger } from "../../http2/protocol/checks.ts";
+import { alarm } from "../alarm.ts";
+import { lingering } from "../linger.ts";
+import { checkTimeout } from "./checks.ts";
+import { attachSocket } from "./socket.ts";
+import { Refusal, upgradeBody, upgradeHeaders, upgradeSettings } from "./upgrade_request.ts";
+
+/** Bounds on the request that asks for the upgrade, whose body must be read whole first. */
+export interface UpgradeOptions {
+  /** The largest body in bytes. Default 1 MiB. */
+  maxBodySize?: number;
+  /** The wait for the whole body. Default 10,000, and may be Infinity. */
+  bodyTimeoutMillis?: number;
+}
+
+const SWITCHING = "HTTP/1.1 101 Switching Protocols\r\nconnection: Upgrade\r\nupgrade: h2c\r\n\r\n";
+
+function refuse(socket: Duplex, status: number, reason: string): void {
+  if (socket.destroyed) return;
+  const linger = lingering(() => socket.destroy());
+  socket.once("close", linger.end).resume().end(
+    `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\n` +
+      `content-type: text/plain; charset=utf-8\r\n\r\n${reason}\n`,
+    linger.begin(reason),
+  );
+}
+
+/**
+ * Runs a new server codec on what the "upgrade" event of `node:http` hands over, with the request
+ * as stream 1. A request that cannot be upgraded is told why in HTTP/1.1, and the codec closes with
+ * that cause. It resolves with whether it upgraded, and rejects only for the caller's mistakes.
+ *
+ * ```ts
+ * import { createServer } from "node:http";
+ * import { Http2MultiplexCodec } from "@netloom/core/http2";
+ * import { attachUpgrade } from "@netloom/core/node";
+ *
+ * createServer().on("upgrade", (request, socket, head) => {
+ *   attachUpgrade(new Http2MultiplexCodec({ server: true, handler: {} }), request, socket, head);
+ * });
+ * ```
+ */
+export async function attachUpgrade(
+  codec: Http2MultiplexCodec,
+  request: IncomingMessage,
+  socket: Duplex,
+  head: Uint8Array,
+  options: UpgradeOptions = {},
+): Promise<boolean> {
+  const { maxBodySize = 1_048_576, bodyTimeoutMillis: limit = 10_000 } = options;
+  let fail: (refusal: Refusal) => void;
+  const failAfter = alarm(() => {
+    fail(new Refusal(408, `The wait for the body exceeds bodyTimeoutMillis (${limit})`));
+  });
+  const lost = (): void => fail?.(new Refusal(400, "The connection was lost during the upgrade"));
+  // node:http has stopped listening for the socket's errors.
+  socket.on("error", lost).on("close", lost);
+
+  try {
+    checkInteger("maxBodySize", maxBodySize, 0, 0x7fff_ffff);
+    checkTimeout("bodyTimeoutMillis", limit);
+    const settings = upgradeSettings(request);
+    const headers = upgradeHeaders(request);
+    const body = await new Promise<Uint8Array>((resolve, reject) => {
+      fail = reject;
+      failAfter(limit);
+      upgradeBody(request, socket, head, maxBodySize)
+        .then(resolve, (error) => error instanceof Refusal ? reject(error) : lost());
+    });
+    if (!codec.isActive()) throw new Refusal(503, "The server is closing");
+    codec.onHttpServerUpgrade(settings, headers, body);
+  } catch (error) {
+    if (!(error instanceof Http2Exception)) {
+      refuse(socket, 500, "The upgrade failed");
+      throw error;
+    }
+    refuse(socket, error instanceof Refusal ? error.status : 400, error.message);
+    request.resume();
+    codec.abort(error);
+    return false;
+  } finally {
+    failAfter(Infinity);
+  }
+  socket.write(SWITCHING);
+  attachSocket(codec, socket);
+  return true;
+}
