@@ -47,6 +47,21 @@ property(
   { runs: 30 },
 );
 
+test("a LinkedQueue grows in bounded steps, and not at all while its size holds steady", () => {
+  const lengths = [];
+  const construct = (Type, [length]) => (lengths.push(length), new Type(length));
+  const queue = new LinkedQueue();
+  const restore = replace(globalThis, "Array", new Proxy(Array, { construct }));
+  try {
+    for (let turn = 0; turn < 100; turn++) queue.drain(() => {}, queue.fill(() => turn, 4));
+    lengths.push("then 3,000");
+    queue.fill(() => 0, 3000);
+  } finally {
+    restore();
+  }
+  assertEquals(lengths, ["then 3,000", 17, 65, 257, 1025, 1025, 1025]);
+});
+
 test("an in-thread queue needs neither Atomics nor SharedArrayBuffer", () => {
   const restores = ["Atomics", "SharedArrayBuffer"].map((name) => replace(globalThis, name));
   try {

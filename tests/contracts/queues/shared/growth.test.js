@@ -1,5 +1,5 @@
 import { assertEquals, assertLessOrEqual, assertStrictEquals, assertThrows } from "#assert";
-import { int32Codec } from "../../../../lib/queues/mod.ts";
+import { int32Codec, MpscLinkedAtomicQueue } from "../../../../lib/queues/mod.ts";
 import { fc, property, test } from "../../../support/harness.js";
 import { bytesFor, drained, LINKED_TYPES, range, replace } from "../fixtures.js";
 
@@ -43,6 +43,18 @@ test("a linked queue's buffer grows by doubling", () => {
     queue.fill(() => lengths.add(queue.buffer.byteLength).size, 10_000);
     assertLessOrEqual(lengths.size, 9);
   }
+});
+
+test("an offer goes ahead when another producer has just grown the buffer further", () => {
+  const queue = new MpscLinkedAtomicQueue(int32Codec);
+  const rival = MpscLinkedAtomicQueue.attach(queue.buffer, int32Codec);
+  const restore = replace(queue.buffer, "grow", (byteLength) => {
+    restore();
+    rival.fill(() => rival.size(), 500);
+    queue.buffer.grow(byteLength);
+  });
+  queue.offer(500);
+  assertEquals(drained(queue), range(501));
 });
 
 test("memory that cannot be had is an error that leaves the queue as it was", () => {

@@ -87,6 +87,22 @@ test("elements ahead of a terminated offer arrive, and then every way to wait th
   }
 });
 
+test("a slow supplier holds its room, but is not taken for a terminated offer", () => {
+  let now = 0;
+  const restore = replace(performance, "now", () => now += 10);
+  try {
+    const queue = makeQueue(MpscLinkedAtomicQueue, 1, { stallTimeout: 1 });
+    const rival = MpscLinkedAtomicQueue.attach(queue.buffer, tripleCodec);
+    queue.fill(() => {
+      assertEquals([rival.offer(2), rival.offer(2), rival.poll()], [false, false, null]);
+      return 1;
+    });
+    assertEquals(drained(queue), [1]);
+  } finally {
+    restore();
+  }
+});
+
 test("only one gap that stays open is an error, and the queue recovers if it closes", () => {
   let now = 0;
   const restore = replace(performance, "now", () => now);
