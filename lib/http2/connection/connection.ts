@@ -39,8 +39,8 @@ export class Connection implements Parts {
 
   readonly #preface: Preface;
   readonly #tap: WireTap | undefined;
-  /** Input that came from inside a callback, and waits for that to return. */
-  readonly #input = new LinkedQueue<Uint8Array>();
+  /** Input, and its end, that came from inside a callback and wait for that to return. */
+  readonly #input = new LinkedQueue<Uint8Array | { error: Error | null }>();
   /** Set while settling, so that all that callbacks flush meanwhile becomes one write. */
   #busy = false;
   #attachedAt = Infinity;
@@ -104,8 +104,14 @@ export class Connection implements Parts {
     this.settle();
   }
 
+  disconnected(error: Error | null): void {
+    if (this.transport === null && this.#input.isEmpty()) this.#lose(error);
+    else if (this.open) this.#input.offer({ error });
+    this.settle();
+  }
+
   /** The transport has gone. That is a fault only where something was left unfinished. */
-  lose(error: Error | null): void {
+  #lose(error: Error | null): void {
     const { server, streams } = this.shared;
     const message = `The connection was lost${error === null ? "" : `: ${error.message}`}`;
     const orderly = error === null && streams.all.length === 0 && (server || this.settings.greeted);
@@ -113,7 +119,6 @@ export class Connection implements Parts {
       cause: error ?? undefined,
     });
     this.close(this.shutdown.peerError ?? this.#diagnose() ?? lost, false);
-    this.settle();
   }
 
   /** Ends everything now. Only an Http2Exception's text is fit to tell the peer. */
@@ -150,7 +155,10 @@ export class Connection implements Parts {
     this.#busy = true;
     try {
       do {
-        for (let chunk; (chunk = this.#input.poll()) !== null;) this.#read(chunk);
+        for (let input; (input = this.#input.poll()) !== null;) {
+          if (input instanceof Uint8Array) this.#read(input);
+          else this.#lose(input.error);
+        }
       } while (this.#transmit(transport) || !this.#input.isEmpty());
     } catch (error) {
       // The transport or the logger threw, so bytes may be missing from the wire.

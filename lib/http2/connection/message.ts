@@ -95,6 +95,8 @@ export class Message {
   #phase = AWAITING_HEAD;
   /** Body bytes still due, or -1 where no length binds. */
   #remaining = -1;
+  /** Set on both messages of a CONNECT that has succeeded. */
+  #tunnel = false;
 
   /** Whether its head has passed. A 1xx head does not count. */
   get begun(): boolean {
@@ -136,7 +138,10 @@ export class Message {
     if (status === 101) return "HTTP/2 has no status 101";
     if (status < 200) return end ? "A 1xx response cannot end the stream" : null;
     if (request.method === "HEAD" || status === 304) return this.#advance(0, end);
-    if (request.method === "CONNECT" && status < 300) return this.#advance(-1, end);
+    if (request.method === "CONNECT" && status < 300) {
+      this.#tunnel = request.#tunnel = true;
+      return this.#advance(-1, end);
+    }
     if (status !== 204) return this.#advance(contentLength, end);
     return contentLength > 0 ? "content-length must be 0 in a 204 response" : this.#advance(0, end);
   }
@@ -149,6 +154,7 @@ export class Message {
   }
 
   #trailers(fields: readonly Field[], end: boolean): string | null {
+    if (this.#tunnel) return "A CONNECT tunnel cannot carry HEADERS";
     if (!end) return "Trailers must end the stream";
     return scan(fields) ??
       (found.pseudo ? "Trailers cannot have pseudo-headers" : this.#advance(this.#remaining, true));

@@ -1,6 +1,10 @@
-import { NO_BYTES } from "../frames/byte_collector.ts";
+import { detach, NO_BYTES } from "../frames/byte_collector.ts";
 import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
-import { DEFAULT_MAX_FRAME_SIZE, headerListSizeExceeded } from "../protocol/codec_util.ts";
+import {
+  DEFAULT_MAX_FRAME_SIZE,
+  FRAME_HEADER_LENGTH,
+  headerListSizeExceeded,
+} from "../protocol/codec_util.ts";
 import { type Field, listSize } from "../protocol/field.ts";
 import type { Message } from "./message.ts";
 import type { Shared } from "./shared.ts";
@@ -8,6 +12,11 @@ import { RESERVED, Stream, type WriteCallback } from "./stream.ts";
 
 function refuse(fault: string | null): void {
   if (fault !== null) throw new TypeError(fault);
+}
+
+/** In a backlog, tiny views that a proxy passes on must not each hold a whole input chunk. */
+function toHold(stream: Stream, bytes: Uint8Array): Uint8Array {
+  return stream.writes.size() >= 16 && bytes.length < 2048 ? detach(bytes) : bytes;
 }
 
 /** The peer may lower its limit while a frame waits, so only the protocol's minimum is safe. */
@@ -54,6 +63,7 @@ export class Outbox {
     refuse(this.#openMessage(stream).data(bytes.length, end));
     const flags = end ? END_STREAM : 0;
     stream.pendingBytes += bytes.length;
+    bytes = toHold(stream, bytes);
     stream.writes.offer({ type: DATA, flags, fields: null, bytes, padding, callback, sent: 0 });
   }
 
@@ -65,6 +75,8 @@ export class Outbox {
     callback: WriteCallback | undefined,
   ): void {
     checkUnknownPayload(bytes);
+    stream.pendingBytes += FRAME_HEADER_LENGTH + bytes.length;
+    bytes = toHold(stream, bytes);
     stream.writes.offer({ type, flags, fields: null, bytes, padding: 0, callback, sent: 0 });
   }
 

@@ -2,6 +2,7 @@ import { LinkedQueue } from "../../queues/linked_queue.ts";
 import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
 import {
   DEFAULT_WINDOW_SIZE,
+  FRAME_HEADER_LENGTH,
   MAX_INITIAL_WINDOW_SIZE,
   streamableBytes,
 } from "../protocol/codec_util.ts";
@@ -94,6 +95,7 @@ export class Scheduler {
         if (!this.#sendData(stream, write)) return true;
       } else if (write.type !== HEADERS) {
         writer.raw(write.type, write.flags, stream.id, write.bytes);
+        stream.pendingBytes -= FRAME_HEADER_LENGTH + write.bytes.length;
       } else if (stream.state === ACTIVE || this.#activate(stream)) {
         stream.answered = true;
         this.#shared.sendHeaders(stream.id, write.fields!, write.flags !== 0, write.padding);
@@ -101,7 +103,7 @@ export class Scheduler {
 
       if (write.type !== DATA || write.sent === write.bytes.length) this.#finish(stream, write);
       if (stream.localEnded && stream.remoteEnded) streams.close(stream, null);
-      else if (write.type === DATA) stream.listener.onSent();
+      else stream.listener.onSent();
     }
     return false;
   }

@@ -1,5 +1,9 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
-import { DEFAULT_HEADER_TABLE_SIZE, SETTINGS_HEADER_TABLE_SIZE } from "../protocol/codec_util.ts";
+import {
+  DEFAULT_HEADER_TABLE_SIZE,
+  MAX_CONCURRENT_STREAMS,
+  SETTINGS_HEADER_TABLE_SIZE,
+} from "../protocol/codec_util.ts";
 import { protocolError } from "../protocol/errors.ts";
 import {
   fromEntries,
@@ -98,9 +102,9 @@ export class SettingsExchange {
   }
 
   received(entries: readonly SettingEntry[]): Partial<Http2Settings> {
-    const { remote, writer } = this.#shared;
-    // The limit that we assumed gives way to the stated one, or to none.
-    if (!this.greeted) remote.maxConcurrentStreams = PROTOCOL_DEFAULTS.maxConcurrentStreams;
+    const { server, remote, writer } = this.#shared;
+    // The limit that a client assumed gives way to the stated one, or to none.
+    if (!this.greeted && !server) remote.maxConcurrentStreams = MAX_CONCURRENT_STREAMS;
     const settings = this.apply(entries);
     this.greeted = true;
     writer.settings([], true);

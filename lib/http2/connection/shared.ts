@@ -21,16 +21,14 @@ export class Shared {
   readonly encoder = new FieldEncoder(DEFAULT_HEADER_TABLE_SIZE);
   /** Our settings that are in force. */
   readonly local: Http2Settings = { ...PROTOCOL_DEFAULTS };
-  readonly remote: Http2Settings = {
-    ...PROTOCOL_DEFAULTS,
-    maxConcurrentStreams: SMALLEST_MAX_CONCURRENT_STREAMS,
-  };
+  readonly remote: Http2Settings = { ...PROTOCOL_DEFAULTS };
 
   constructor(server: boolean, limits: Http2Limits, clock: () => number) {
     this.server = server;
     this.limits = limits;
     this.clock = clock;
     this.streams = new StreamTable(server);
+    if (!server) this.remote.maxConcurrentStreams = SMALLEST_MAX_CONCURRENT_STREAMS;
   }
 
   /** Gives a stream its id and its windows. */

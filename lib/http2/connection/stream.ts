@@ -65,7 +65,7 @@ export class Stream {
   unreturned = 0;
 
   windowSize = 0;
-  /** DATA bytes in `writes`. */
+  /** Bytes of DATA and of unknown frames in `writes`. */
   pendingBytes = 0;
   readonly writes = new LinkedQueue<Write>();
   /** How many of `writes` have been flushed, and so may leave. */

@@ -194,7 +194,7 @@ export class StreamReceiver {
 
   #isFull(): boolean {
     const { streams, local } = this.#shared;
-    return streams.activeRemote + streams.lingering.size >= local.maxConcurrentStreams;
+    return streams.activeRemote + streams.lingeringRemote >= local.maxConcurrentStreams;
   }
 
   #tooManyStreams(): string {

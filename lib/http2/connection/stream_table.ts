@@ -10,8 +10,10 @@ const REMEMBERED = 32;
 export class StreamTable {
   /** Every stream that has not closed, with or without an id, in no order. */
   readonly all: Stream[] = [];
-  /** Streams that the peer reset and the application has yet to read. They still hold memory. */
+  /** Streams that were cut short, or pushed unasked, and have closed with frames still unread. */
   readonly lingering = new Set<Stream>();
+  /** Those of the peer's among them. They hold memory, so they count toward our stream limit. */
+  lingeringRemote = 0;
   activeLocal = 0;
   activeRemote = 0;
   reservedRemote = 0;
@@ -107,11 +109,22 @@ export class StreamTable {
     const last = this.all.pop()!;
     if (last !== stream) this.all[last.slot = stream.slot] = last;
     this.move(stream, CLOSED);
-    stream.cause = cause;
+    stream.cause ??= cause;
 
     if (reset) stream.listener.onReset(resetCode);
     if (!stream.writes.isEmpty()) stream.failWrites();
     stream.listener.onClosed(reset || stream.remoteEnded);
+  }
+
+  linger(stream: Stream): void {
+    if (!stream.local && !this.lingering.has(stream)) this.lingeringRemote++;
+    this.lingering.add(stream);
+  }
+
+  release(stream: Stream): void {
+    if (this.lingering.size > 0 && this.lingering.delete(stream) && !stream.local) {
+      this.lingeringRemote--;
+    }
   }
 
   /** Fails a stream of ours that the peer has not processed. */

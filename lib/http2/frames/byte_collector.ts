@@ -12,6 +12,11 @@ export function copy(
   else to.set(end - start === from.length ? from : from.subarray(start, end), at);
 }
 
+/** A view keeps its whole array alive, so a small part of one is copied before it waits. */
+export function detach(bytes: Uint8Array): Uint8Array {
+  return bytes.length * 8 < bytes.buffer.byteLength ? new Uint8Array(bytes) : bytes;
+}
+
 /** Gathers pieces into one array, in time and memory that follow the bytes received. */
 export class ByteCollector {
   length = 0;

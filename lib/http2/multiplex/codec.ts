@@ -4,7 +4,7 @@ import type { Http2Logger, Http2Transport } from "../connection/events.ts";
 import { Shared } from "../connection/shared.ts";
 import { encodeUpgradeSettings, upgradeClient, upgradeServer } from "../connection/upgrade.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
-import { checkBoolean, checkBytes, describe } from "../protocol/checks.ts";
+import { checkBoolean, checkBytes, checkType, describe } from "../protocol/checks.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
 import { type Http2Limits, resolveLimits, resolveSettings } from "../protocol/limits.ts";
@@ -55,6 +55,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   readonly server: boolean;
   readonly #multiplexer: Multiplexer;
   readonly #connection: Connection;
+  readonly #hasHandler: boolean;
   readonly #firstSettings: Partial<Http2Settings>;
 
   static {
@@ -64,12 +65,17 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   /** Creates a connection. Streams may be opened at once; their frames wait for `attach`. */
   constructor(options: Http2Options & { server: boolean }) {
     super();
-    const { server, handler, logger, clock = () => performance.now() } = options;
+    const { server, handler, logger, clock = () => performance.now() } = checkType(
+      "options",
+      options,
+      "object",
+    );
     this.server = checkBoolean("server", server);
     checkStreamHandler(handler);
-    if (handler === undefined && (server || options.enablePush)) {
-      throw new TypeError(`A ${server ? "server" : "client with enablePush"} needs a handler`);
-    }
+    checkType("clock", clock, "function");
+    if (logger !== undefined) checkType("logger", logger, "function");
+    this.#hasHandler = handler !== undefined;
+    this.#checkHandled(options);
     const shared = new Shared(server, resolveLimits(options), clock);
     const settings = this.#firstSettings = resolveSettings(server, options);
     this.#multiplexer = new Multiplexer(this, shared, settings, handler, logger?.(server));
@@ -124,6 +130,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   updateSettings(settings: Partial<Http2Settings>): Promise<void> {
     return new Promise((resolve, reject) => {
       const connection = this.#openConnection();
+      this.#checkHandled(checkType("settings", settings, "object"));
       connection.settings.send(settings, (error) => error === null ? resolve() : reject(error));
       connection.settle();
     });
@@ -162,6 +169,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
    */
   onHttpClientUpgrade(handler?: Http2StreamHandler, method = "GET"): Http2StreamChannel {
     checkStreamHandler(handler);
+    checkType("method", method, "string");
     const stream = upgradeClient(this.#connection, this.#firstSettings, method);
     return new StreamChannel(this.#multiplexer, stream).start(handler);
   }
@@ -217,7 +225,12 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
 
   /** For a transport: no more input will come, because of `cause` or an orderly end. */
   disconnected(cause: Error | null = null): void {
-    this.#connection.lose(cause);
+    this.#connection.disconnected(cause);
+  }
+
+  #checkHandled({ enablePush }: Partial<Http2Settings>): void {
+    if (this.#hasHandler || !(this.server || enablePush === true)) return;
+    throw new TypeError(`A ${this.server ? "server" : "client with enablePush"} needs a handler`);
   }
 
   #openConnection(): Connection {

@@ -4,6 +4,7 @@ import type { FrameHead, FrameListener } from "../frames/frame_parser.ts";
 import { FrameReader } from "../frames/frame_reader.ts";
 import * as frame from "../frames/frame_type.ts";
 import { FieldDecoder } from "../hpack/field_decoder.ts";
+import { checkType } from "../protocol/checks.ts";
 import {
   connectionPrefaceBuf,
   DEFAULT_HEADER_TABLE_SIZE,
@@ -14,18 +15,22 @@ import { type Field, Kind } from "../protocol/field.ts";
 import { fromEntries } from "../protocol/settings.ts";
 
 const SECRET_NAME = /authorization|cookie|token|secret|password|session|signature|api-?key/i;
+const URL_NAME = /^(:path|:authority|referer|(content-)?location)$/;
 /** Bounds what one block or table can make the log hold or print. */
 const LARGEST_LIST = 1_048_576;
 
+function showUrl(url: string): string {
+  const end = url.search(/[?#]/) + 1 || url.length;
+  const shown = quote(url.slice(0, end).replace(/^([^/]*\/\/)?[^/]*@/, "$1<masked>@"), 200);
+  return end < url.length ? `${shown} <query masked>` : shown;
+}
+
 function showField({ name, value, sensitive, kind }: Field): string {
-  const query = kind === Kind.PATH || name === "referer" || name === "location"
-    ? value.indexOf("?")
-    : -1;
   const shown = sensitive || SECRET_NAME.test(name)
     ? `<masked, ${value.length} bytes>`
-    : query < 0
-    ? quote(value, 200)
-    : `${quote(value.slice(0, query + 1), 200)} <query masked>`;
+    : URL_NAME.test(name)
+    ? showUrl(value)
+    : quote(value, 200);
   return `\n    ${kind === Kind.BAD_NAME ? quote(name) : name}: ${shown}`;
 }
 
@@ -107,6 +112,7 @@ function watch(log: (text: string) => void, skip: number): (bytes: Uint8Array) =
  * ```
  */
 export function frameLogger(log: (entry: string) => void = console.error): Http2Logger {
+  checkType("log", log, "function");
   let connections = 0;
   return (server) => {
     const label = `${server ? "server" : "client"} ${++connections}`;

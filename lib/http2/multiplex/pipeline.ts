@@ -1,5 +1,5 @@
 import type { WriteCallback } from "../connection/stream.ts";
-import { describe } from "../protocol/checks.ts";
+import { checkType } from "../protocol/checks.ts";
 import type { ChannelHandler, ChannelHandlerContext, ChannelPipeline } from "./channel.ts";
 
 /** Where operations end up after the first handler, and errors after the last. */
@@ -14,6 +14,8 @@ export interface PipelineEnds {
   handlerFailed(error: unknown): void;
 }
 
+const NO_HANDLER = {};
+
 type Method = (context: never, first?: never, second?: never) => unknown;
 
 /**
@@ -22,10 +24,12 @@ type Method = (context: never, first?: never, second?: never) => unknown;
  */
 class Context<C> implements ChannelHandlerContext<C> {
   readonly channel: C;
-  readonly handler: ChannelHandler<C>;
+  /** Emptied on removal, so that an event from an old link passes it by. */
+  handler: ChannelHandler<C>;
   previous: Context<C> | null = null;
   next: Context<C> | null = null;
   readonly #ends: PipelineEnds;
+  #catching = false;
 
   constructor(channel: C, ends: PipelineEnds, handler: ChannelHandler<C>) {
     this.channel = channel;
@@ -117,6 +121,11 @@ class Context<C> implements ChannelHandlerContext<C> {
     }
   }
 
+  retire(): void {
+    this.invoke(this.handler.handlerRemoved);
+    this.handler = NO_HANDLER;
+  }
+
   fail(error: unknown): void {
     this.#catch(error);
     this.#ends.handlerFailed(error);
@@ -142,21 +151,22 @@ class Context<C> implements ChannelHandlerContext<C> {
 
   #catch(error: unknown): void {
     if (!this.handler.exceptionCaught) return this.fireExceptionCaught(error);
-    // An error from exceptionCaught itself skips the handlers, or it could circle for ever.
+    // An error that exceptionCaught itself causes skips the handlers, or it could circle for ever.
+    if (this.#catching) return this.#ends.unhandled(error);
+    this.#catching = true;
     const giveUp = (second: unknown): void => this.#ends.unhandled(second);
     try {
       this.#watch(this.handler.exceptionCaught(this, error), giveUp);
     } catch (second) {
       giveUp(second);
     }
+    this.#catching = false;
   }
 
   #watch(result: unknown, onRejected: (error: unknown) => void): void {
     if (result instanceof Promise) result.catch(onRejected.bind(this));
   }
 }
-
-const NO_HANDLER = {};
 
 /**
  * The handlers of a channel. It is itself the context at both ends of their list: its events go to
@@ -186,7 +196,7 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
     // It keeps its own links, so that an event that it is handling can still go on.
     (context.previous ?? this).next = context.next;
     (context.next ?? this).previous = context.previous;
-    context.invoke(handler.handlerRemoved);
+    context.retire();
     return true;
   }
 
@@ -211,14 +221,12 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
       this.previous = context.previous;
       (context.previous ?? this).next = null;
       context.previous = null;
-      context.invoke(context.handler.handlerRemoved);
+      context.retire();
     }
   }
 
   #insert(handler: ChannelHandler<C>, previous: Context<C> | null, next: Context<C> | null): this {
-    if (typeof handler !== "object" || handler === null) {
-      throw new TypeError(`A handler must be an object, got ${describe(handler)}`);
-    }
+    checkType("A handler", handler, "object");
     const context = new Context(this.channel, this.#ends, handler);
     if (!this.#dismantled) {
       context.previous = previous;
@@ -227,7 +235,7 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
     }
     const late = this.#dismantled;
     context.invoke(handler.handlerAdded);
-    if (late) context.invoke(handler.handlerRemoved);
+    if (late) context.retire();
     return this;
   }
 }

@@ -73,8 +73,9 @@ export class StreamChannel extends DefaultAttributeMap
     try {
       const own = typeof handler === "function" ? handler(this) : handler;
       if (own instanceof Promise) own.catch((error) => pipeline.fail(error));
-      // An arrow function that ends in `addLast` returns the pipeline without meaning to.
-      else if (own && own !== pipeline as unknown && own !== this.config) pipeline.addLast(own);
+      else if (typeof own === "object" && own !== null && !this.#isOwnPart(own)) {
+        pipeline.addLast(own);
+      }
     } catch (error) {
       pipeline.fail(error);
     }
@@ -105,7 +106,7 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   isWritable(): boolean {
-    return this.#writable && this.#stream.state !== CLOSED;
+    return this.#writable && this.#takesWrites();
   }
 
   write(message: unknown, callback?: WriteCallback): void {
@@ -137,7 +138,7 @@ export class StreamChannel extends DefaultAttributeMap
   push(request: Http2HeadersInit, handler?: Http2StreamHandler): Http2StreamChannel {
     checkStreamHandler(handler);
     const { connection } = this.#host;
-    if (this.#stream.state === CLOSED) throw this.#stream.closedError();
+    if (!this.#takesWrites()) throw this.#stream.closedError();
     const headers = new Http2Headers(request);
     const stream = connection.outbox.promise(this.#stream, snapshot(headers));
     const channel = new StreamChannel(this.#host, stream);
@@ -166,7 +167,6 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   onReset(code: number): void {
-    if (!this.config.isEmpty()) this.#host.connection.shared.streams.lingering.add(this.#stream);
     this.onEvent(new Http2ResetFrame(code));
   }
 
@@ -180,7 +180,13 @@ export class StreamChannel extends DefaultAttributeMap
 
   onClosed(keepUnread: boolean): void {
     if (!keepUnread) this.config.discard();
-    this.#finishIfRead();
+    if (this.config.isEmpty()) return this.#finishIfRead();
+    const stream = this.#stream;
+    if (stream.cause !== null || this.pushed) this.#host.connection.shared.streams.linger(stream);
+    // The close waits for the frames to be read, and until then this is the only sign of it.
+    if (!this.#writable) return;
+    this.#writable = false;
+    this.pipeline.fireChannelWritabilityChanged();
   }
 
   // What the inbox tells it.
@@ -211,7 +217,7 @@ export class StreamChannel extends DefaultAttributeMap
         callback = undefined;
         throw new TypeError(`A write's callback must be a function, got ${given}`);
       }
-      if (stream.state === CLOSED) {
+      if (!this.#takesWrites()) {
         return callback && this.onSettled(callback, stream.closedError());
       }
       this.#queue(message, callback);
@@ -232,31 +238,38 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   headClose(): void {
-    const { connection } = this.#host;
-    connection.scheduler.sendNow(this.#stream);
-    const answeredEarly = connection.shared.server && this.#stream.localEnded;
-    this.#reset(answeredEarly ? Http2Error.NO_ERROR : Http2Error.CANCEL, null);
+    this.#sendLast();
+    const answeredEarly = this.parent.server && this.#stream.localEnded;
+    this.#reset(answeredEarly ? Http2Error.NO_ERROR : Http2Error.CANCEL);
   }
 
   unhandled(error: unknown): void {
     // The stream's own failure is no news: the peer caused it, and `closed` holds it.
-    if (error === this.#stream.cause && !this.#quiet) return;
+    if (error !== null && error === this.#stream.cause && !this.#quiet) return;
     this.#host.escalate(error);
     this.handlerFailed(error);
   }
 
   handlerFailed(error: unknown): void {
     const stream = this.#stream;
-    const { scheduler, shared } = this.#host.connection;
-    if (stream.state !== CLOSED) this.#quiet = true;
+    const { shared } = this.#host.connection;
+    if (!this.#finished && stream.cause === null) {
+      this.#quiet = true;
+      stream.cause = error instanceof Error ? error : new Error(describe(error), { cause: error });
+    }
     // A whole response that `exceptionCaught` wrote, such as a 500, is better than a reset.
     const answered = shared.server && stream.response.ended;
-    if (answered) scheduler.sendNow(stream);
+    if (answered) this.#sendLast();
     const code = answered && stream.localEnded ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR;
     this.#reset(
       code,
       error instanceof Error ? error : new Error(describe(error), { cause: error }),
     );
+  }
+
+  /** An arrow function that ends in `addLast` or the like returns these without meaning to. */
+  #isOwnPart(value: unknown): boolean {
+    return value === this || value === this.pipeline || value === this.config;
   }
 
   #queue(message: unknown, callback: WriteCallback | undefined): void {
@@ -275,8 +288,8 @@ export class StreamChannel extends DefaultAttributeMap
       outbox.unknown(stream, message.frameType, message.flags, message.content, callback);
     } else {
       scheduler.flush(stream);
-      scheduler.sendNow(stream);
-      this.#reset(message.errorCode, null);
+      this.#sendLast();
+      this.#reset(message.errorCode);
       if (callback) this.onSettled(callback, null);
     }
   }
@@ -301,17 +314,29 @@ export class StreamChannel extends DefaultAttributeMap
     streamReceiver.fault(this.#stream.id, code, message);
   }
 
+  #takesWrites(): boolean {
+    return this.#active && this.#stream.state !== CLOSED;
+  }
+
   #setWritable(writable: boolean): void {
+    if (!this.#takesWrites()) return;
     this.#writable = writable;
-    if (this.#stream.state !== CLOSED) this.pipeline.fireChannelWritabilityChanged();
+    this.pipeline.fireChannelWritabilityChanged();
+  }
+
+  /** Sends what was flushed before a close, and takes no more. */
+  #sendLast(): void {
+    if (!this.#active) return;
+    this.#active = false;
+    this.#host.connection.scheduler.sendNow(this.#stream);
   }
 
   /** Closes at the application's wish, dropping whatever is unread. */
-  #reset(code: number, cause: Error | null): void {
+  #reset(code: number): void {
     const { connection } = this.#host;
     this.#active = false;
     this.config.discard();
-    connection.shared.reset(this.#stream, code, cause);
+    connection.shared.reset(this.#stream, code, null);
     this.#finishIfRead();
     connection.settle();
   }
@@ -325,8 +350,7 @@ export class StreamChannel extends DefaultAttributeMap
     this.#finished = true;
     this.#active = false;
     if (stream.cause !== null && !this.#quiet) pipeline.fireExceptionCaught(stream.cause);
-    const { lingering } = this.#host.connection.shared.streams;
-    if (lingering.size > 0) lingering.delete(stream);
+    this.#host.connection.shared.streams.release(stream);
     pipeline.fireChannelInactive();
     pipeline.dismantle();
     this.#closed?.resolve(stream.cause);

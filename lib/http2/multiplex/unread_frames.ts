@@ -1,16 +1,11 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
-import { ByteCollector } from "../frames/byte_collector.ts";
+import { ByteCollector, detach } from "../frames/byte_collector.ts";
 import { Http2DataFrame, type Http2StreamFrame, Http2UnknownFrame } from "./frames.ts";
 
 /** Up to this many frames keep their boundaries. Behind them, small DATA frames are merged. */
 const UNMERGED_FRAMES = 16;
 const SMALL_DATA = 2048;
 const MERGED_DATA = 16_384;
-
-/** A view keeps its whole input chunk alive, so a small part of one is copied before it waits. */
-function detach(content: Uint8Array): Uint8Array {
-  return content.length * 8 < content.buffer.byteLength ? content.slice() : content;
-}
 
 /** Frames that wait to be read, in memory that follows their bytes and not their number. */
 export class UnreadFrames {

@@ -16,6 +16,13 @@ export function checkBoolean(name: string, value: boolean): boolean {
   throw new TypeError(`${name} must be a boolean, got ${describe(value)}`);
 }
 
+export function checkType<T>(name: string, value: T, type: "function" | "object" | "string"): T {
+  const actual: string = value === null ? "null" : typeof value;
+  if (actual === type) return value;
+  const article = type === "object" ? "an" : "a";
+  throw new TypeError(`${name} must be ${article} ${type}, got ${describe(value)}`);
+}
+
 export function checkBytes(name: string, value: Uint8Array): Uint8Array {
   if (value instanceof Uint8Array) return value;
   throw new TypeError(`${name} must be a Uint8Array, got ${describe(value)}`);
