@@ -1,10 +1,11 @@
 // Runs the suite on each runtime and adds up the results.
-// Usage: node tools/test.ts [deno] [bun] [node] [files or folders]
+// Usage: node tools/test.ts [deno] [bun] [node] [--coverage] [files or folders]
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { reportCoverage } from "./coverage.ts";
+import { readText, temporaryFolder } from "./project.ts";
 
 /** For each runtime, the arguments that run tests and write a JUnit report. */
 const RUNTIMES: Record<string, (report: string) => string[]> = {
@@ -24,14 +25,21 @@ function testFiles(path: string): string[] {
   return readdirSync(path).sort().flatMap((name) => testFiles(join(path, name)));
 }
 
-function run(runtime: string, files: string[]): Record<"passed" | "failed" | "skipped", number> {
-  const folder = mkdtempSync(join(tmpdir(), "netloom-"));
-  const report = join(folder, "report.xml");
-  const { status } = spawnSync(runtime, [...RUNTIMES[runtime](report), ...files], {
+function run(
+  runtime: string,
+  files: string[],
+  coverage: boolean,
+): Record<"passed" | "failed" | "skipped", number> {
+  using folder = temporaryFolder();
+  const [report, profiles] = [join(folder.path, "report.xml"), join(folder.path, "coverage")];
+  const flags = coverage ? [`--coverage=${profiles}`, "--coverage-raw-data-only"] : [];
+  const { status, error } = spawnSync(runtime, [...RUNTIMES[runtime](report), ...flags, ...files], {
     stdio: "inherit",
   });
-  const xml = statSync(report, { throwIfNoEntry: false }) ? readFileSync(report, "utf8") : "";
-  rmSync(folder, { recursive: true });
+  if (error) {
+    console.error(`Could not run ${runtime}, which \`npm test\` installs: ${error.message}`);
+  }
+  const xml = existsSync(report) ? readText(report) : "";
 
   const counts = { passed: 0, failed: 0, skipped: 0 };
   for (const testCase of xml.split("<testcase ").slice(1)) {
@@ -46,19 +54,21 @@ function run(runtime: string, files: string[]): Record<"passed" | "failed" | "sk
   if (counts.failed === 0 && (status !== 0 || counts.passed + counts.skipped === 0)) {
     counts.failed++;
   }
+  if (coverage && !reportCoverage(profiles)) counts.failed++;
   return counts;
 }
 
 const args = process.argv.slice(2);
 const chosen = args.filter((arg) => Object.hasOwn(RUNTIMES, arg));
-const paths = args.filter((arg) => !chosen.includes(arg));
+const coverage = args.includes("--coverage");
+const paths = args.filter((arg) => !chosen.includes(arg) && arg !== "--coverage");
 const files = (paths.length > 0 ? paths : ["tests/contracts", "tests/integration"])
   .flatMap(testFiles);
 
 const total = { passed: 0, failed: 0, skipped: 0 };
 for (const runtime of chosen.length > 0 ? chosen : Object.keys(RUNTIMES)) {
   console.log(`\n== ${runtime}`);
-  const { passed, failed, skipped } = run(runtime, files);
+  const { passed, failed, skipped } = run(runtime, files, coverage && runtime === "deno");
   console.log(`== ${runtime}: passed ${passed}, failed ${failed}, skipped ${skipped}`);
   total.passed += passed;
   total.failed += failed;
