@@ -75,7 +75,7 @@ export class Scheduler {
   }
 
   #schedule(stream: Stream, queue: LinkedQueue<Stream>): void {
-    if (stream.scheduled || stream.flushed === 0) return;
+    if (stream.scheduled || stream.flushed === 0 || stream.state === CLOSED) return;
     stream.scheduled = true;
     queue.offer(stream);
     // Closed streams leave a queue only as it moves, and a peer can keep it from moving.

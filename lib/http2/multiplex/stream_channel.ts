@@ -261,10 +261,7 @@ export class StreamChannel extends DefaultAttributeMap
     const answered = shared.server && stream.response.ended;
     if (answered) this.#sendLast();
     const code = answered && stream.localEnded ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR;
-    this.#reset(
-      code,
-      error instanceof Error ? error : new Error(describe(error), { cause: error }),
-    );
+    this.#reset(code);
   }
 
   /** An arrow function that ends in `addLast` or the like returns these without meaning to. */
