@@ -24,7 +24,7 @@ function print(node: Node): string {
 /** Each entry's declarations by name, so that neither comments nor a move of code change it. */
 export function describeApi(): string {
   using folder = temporaryFolder();
-  const flags = ["--emitDeclarationOnly", "--removeComments", "--noCheck", "--outDir", folder.path];
+  const flags = ["--emitDeclarationOnly", "--removeComments", "--outDir", folder.path];
   run("tsc", ["--project", "tsconfig.build.json", ...flags]);
   const declarationFile = (source: string) => join(folder.path, source.replace(/ts$/, "d.ts"));
 

@@ -5,22 +5,21 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 
-export interface Manifest<Target = string> {
+/** The fields of deno.json that the tools read. */
+interface DenoConfig {
   name: string;
   version: string;
   license: string;
-  exports: Record<string, Target>;
+  exports: Record<string, string>;
 }
 
 export const readText = (path: string): string => readFileSync(path, "utf8");
 
-export function readManifest<Target = string>(path: string): Manifest<Target> {
-  return JSON.parse(readText(path));
-}
+export const denoConfig = (): DenoConfig => JSON.parse(readText("deno.json"));
 
 /** The source file of each entry, by the name that users import. */
 export function entries(): Record<string, string> {
-  const { name, exports } = readManifest("deno.json");
+  const { name, exports } = denoConfig();
   return Object.fromEntries(
     Object.entries(exports).map(([entry, file]) => [name + entry.slice(1), join(file)]),
   );

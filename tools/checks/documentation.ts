@@ -1,6 +1,6 @@
 import { entries, readText, run } from "../project.ts";
 
-/** Base classes are left out of the exports on purpose, so of Deno's rules only one applies. */
+/** Deno's other complaints are dropped, since base classes are left unexported on purpose. */
 function missingDocs(files: string[]): string[] {
   try {
     run("deno", ["doc", "--lint", ...files]);

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { readManifest } from "../project.ts";
+import { denoConfig, readText } from "../project.ts";
 
 /** Bun takes the sources, so that it can also use a checkout that was never built. */
 function npmTargets(source: string): Record<string, string> {
@@ -7,10 +7,13 @@ function npmTargets(source: string): Record<string, string> {
   return { types: `${compiled}.d.ts`, bun: source, default: `${compiled}.js` };
 }
 
-/** jsr.json and package.json describe the package that deno.json does, with no dependency. */
+/** The three manifests describe one package, which has no dependency. */
 export function* checkManifests(): Generator<string> {
-  const { name, version, license, exports } = readManifest("deno.json");
+  const { name, version, license, exports } = denoConfig();
+  const { devDependencies } = JSON.parse(readText("package.json"));
   const expected = {
+    // Named there, it is the one package that a bare `deno test` downloads.
+    "deno.json": { imports: { "fast-check": `npm:fast-check@${devDependencies?.["fast-check"]}` } },
     "jsr.json": { name, version, license, exports },
     "package.json": {
       name,
@@ -25,7 +28,7 @@ export function* checkManifests(): Generator<string> {
     },
   };
   for (const [file, fields] of Object.entries(expected)) {
-    const actual: Record<string, unknown> = { ...readManifest(file) };
+    const actual = JSON.parse(readText(file));
     for (const [key, value] of Object.entries(fields)) {
       if (isDeepStrictEqual(actual[key], value)) continue;
       const [want, got] = [value, actual[key]].map((item) => JSON.stringify(item) ?? "absent");

@@ -44,7 +44,12 @@ const FAULTS = {
     ...replaced("jsr.json", /"version": ".*"/, `"version": "99.0.0"`),
     "package.json": original("package.json").replace("./strings", "./text")
       .replace("devDependencies", "dependencies"),
-  }, ["jsr.json: version", "package.json: exports", "package.json: dependencies"]],
+  }, [
+    "deno.json: imports",
+    "jsr.json: version",
+    "package.json: exports",
+    "package.json: dependencies",
+  ]],
   jsr: [
     appended("mod.ts", "export function slow() { return Math.random(); }"),
     ["missing-explicit-return-type"],
