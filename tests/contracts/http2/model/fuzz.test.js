@@ -8,7 +8,12 @@ const side = fc.constantFrom(0, 1);
 const pick = fc.nat(7);
 const mostly = fc.constantFrom(true, true, true, false);
 const autoRead = fc.tuple(mostly, mostly);
-const size = fc.oneof(fc.nat(3), fc.nat(3000), fc.constantFrom(16_384, 65_535), fc.nat(100_000));
+const size = fc.oneof(
+  fc.nat(3),
+  fc.nat(3000),
+  fc.constantFrom(16_384, 65_535),
+  fc.nat(100_000),
+);
 const windowSize = fc.constantFrom(0, 300, 5000, 65_535, 200_000);
 
 const settings = fc.record({
@@ -18,7 +23,10 @@ const settings = fc.record({
   maxConcurrentStreams: fc.constantFrom(0, 1, 3, 100),
 }, { requiredKeys: [] });
 const options = fc.tuple(settings, fc.constantFrom(65_535, 1_000_000))
-  .map(([chosen, connectionWindowSize]) => ({ ...chosen, connectionWindowSize }));
+  .map(([chosen, connectionWindowSize]) => ({
+    ...chosen,
+    connectionWindowSize,
+  }));
 
 const step = (weight, kind, fields = {}) => ({
   weight,
@@ -44,6 +52,7 @@ const steps = [
     side,
     count: fc.oneof(fc.integer({ min: 1, max: 30 }), size.map((n) => n + 1)),
   }),
+  step(8, "dribble", { side, pick, size: fc.constantFrom(1, 900) }),
   step(40, "exchange"),
   step(8, "read", { side, pick }),
   step(8, "autoRead", { side, pick, on: fc.boolean() }),
@@ -59,10 +68,16 @@ const steps = [
 function operations(endings) {
   const operation = fc.oneof(...steps, ...endings);
   const later = fc.record({ kind: fc.constant("later"), operation });
-  return fc.array(fc.oneof({ weight: 4, arbitrary: operation }, { weight: 1, arbitrary: later }), {
-    maxLength: 120,
-    size: "max",
-  });
+  return fc.array(
+    fc.oneof({ weight: 4, arbitrary: operation }, {
+      weight: 1,
+      arbitrary: later,
+    }),
+    {
+      maxLength: 120,
+      size: "max",
+    },
+  );
 }
 
 function checkExchange(world, { halves, pushed }) {
@@ -85,7 +100,10 @@ function checkExchange(world, { halves, pushed }) {
     }
     if (half.received.ended) assertEquals(half.received, other.sent);
     else if (!(pushed && half === server)) {
-      assert(half.error !== null || half.abandoned, "a stream was cut short with no error");
+      assert(
+        half.error !== null || half.abandoned,
+        "a stream was cut short with no error",
+      );
     }
   }
   if (!excused) assert(client.received.ended && server.received.ended);
@@ -94,8 +112,15 @@ function checkExchange(world, { halves, pushed }) {
 
 function checkCounters(codec) {
   const { streams } = multiplexerOf(codec).connection.shared;
-  const { activeLocal, activeRemote, reservedRemote, unstarted, lingering } = streams;
-  const counters = [codec.streamCount, activeLocal, activeRemote, reservedRemote, unstarted];
+  const { activeLocal, activeRemote, reservedRemote, unstarted, lingering } =
+    streams;
+  const counters = [
+    codec.streamCount,
+    activeLocal,
+    activeRemote,
+    reservedRemote,
+    unstarted,
+  ];
   assertEquals([...counters, lingering.size], [0, 0, 0, 0, 0, 0]);
 }
 
@@ -103,20 +128,37 @@ async function check(clientOptions, serverOptions, script) {
   const world = new World(clientOptions, serverOptions);
   for (const operation of script) world.run(operation);
   world.finish();
-  for (const fault of [...world.faults, ...world.ends.flatMap((end) => end.faults)]) throw fault;
+  for (
+    const fault of [
+      ...world.faults,
+      ...world.ends.flatMap((end) => end.faults),
+    ]
+  ) throw fault;
 
-  const excused = world.exchanges.map((exchange) => checkExchange(world, exchange));
+  const excused = world.exchanges.map((exchange) =>
+    checkExchange(world, exchange)
+  );
   for (const { settled, error, half } of world.writes) {
     assertEquals(settled, 1, "a write did not settle exactly once");
     assert(error === null || excused[half.index], error?.stack);
   }
   world.codecs.forEach(checkCounters);
-  assertEquals(world.ends.map((end) => end.wakeAfter), [Infinity, Infinity], "a timer was left");
+  assertEquals(
+    world.ends.map((end) => end.wakeAfter),
+    [Infinity, Infinity],
+    "a timer was left",
+  );
   if (script.some(({ kind }) => kind === "shutDown")) {
-    assert(world.ends.every((end) => end.closed), "a graceful shutdown did not finish");
+    assert(
+      world.ends.every((end) => end.closed),
+      "a graceful shutdown did not finish",
+    );
   }
   for (let turn = 0; turn < 3; turn++) await null;
-  assert(world.promises.every(({ settled }) => settled), "a promise did not settle");
+  assert(
+    world.promises.every(({ settled }) => settled),
+    "a promise did not settle",
+  );
 }
 
 property(
@@ -134,6 +176,10 @@ property(
 
 property(
   "when a connection is cut at any moment, every channel closes and every write settles",
-  [options, options, operations([step(2, "abort", { side }), step(2, "drop", { side })])],
+  [
+    options,
+    options,
+    operations([step(2, "abort", { side }), step(2, "drop", { side })]),
+  ],
   async (...values) => await check(...values),
 );

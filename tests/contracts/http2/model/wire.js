@@ -15,7 +15,12 @@ export function frameSplitter(skip, onFrame) {
       const length = view.getUint32(at) >>> 8;
       if (at + 9 + length > bytes.length) break;
       const payload = new DataView(bytes.buffer, at + 9, length);
-      onFrame({ type: bytes[at + 3], flags: bytes[at + 4], id: view.getUint32(at + 5), payload });
+      onFrame({
+        type: bytes[at + 3],
+        flags: bytes[at + 4],
+        id: view.getUint32(at + 5),
+        payload,
+      });
       at += 9 + length;
     }
     held = bytes.subarray(at);
@@ -40,7 +45,11 @@ class Auditor {
 
   sent({ type, flags, id, payload }) {
     const length = payload.byteLength;
-    assertLessOrEqual(length, this.maxFrameSize, "a frame exceeds maxFrameSize");
+    assertLessOrEqual(
+      length,
+      this.maxFrameSize,
+      "a frame exceeds maxFrameSize",
+    );
     if (type === 4 && flags === 1) this.apply(this.unacknowledged.shift());
     if (type !== 0) return;
     const content = flags & 8 ? length - payload.getUint8(0) - 1 : length;
@@ -49,13 +58,20 @@ class Auditor {
     this.move(0, -length);
     this.move(id, -length);
     assert(this.credit.get(0) >= 0, "the connection's window was exceeded");
-    assert(this.credit.get(id) + this.initialWindow >= 0, "a stream's window was exceeded");
+    assert(
+      this.credit.get(id) + this.initialWindow >= 0,
+      "a stream's window was exceeded",
+    );
   }
 
   apply(settings) {
     for (let at = 0; at < settings.byteLength; at += 6) {
-      if (settings.getUint16(at) === 4) this.initialWindow = settings.getUint32(at + 2);
-      if (settings.getUint16(at) === 5) this.maxFrameSize = settings.getUint32(at + 2);
+      if (settings.getUint16(at) === 4) {
+        this.initialWindow = settings.getUint32(at + 2);
+      }
+      if (settings.getUint16(at) === 5) {
+        this.maxFrameSize = settings.getUint32(at + 2);
+      }
     }
   }
 }
@@ -69,7 +85,10 @@ class End {
   constructor(codec) {
     const auditor = new Auditor();
     this.codec = codec;
-    this.auditInput = frameSplitter(codec.server ? 24 : 0, (frame) => auditor.got(frame));
+    this.auditInput = frameSplitter(
+      codec.server ? 24 : 0,
+      (frame) => auditor.got(frame),
+    );
     const auditOutput = frameSplitter(codec.server ? 0 : 24, (frame) => {
       try {
         auditor.sent(frame);
@@ -79,7 +98,9 @@ class End {
     });
     codec.attach({
       write: (chunks) => {
-        if (this.closed) this.faults.push(new Error("a write came after close"));
+        if (this.closed) {
+          this.faults.push(new Error("a write came after close"));
+        }
         chunks.forEach(auditOutput);
         this.inFlight.push(...chunks);
       },
@@ -101,7 +122,9 @@ class End {
     for (let at = 0; at < chunk.length;) {
       const piece = inFlight.shift();
       const taken = piece.subarray(0, chunk.length - at);
-      if (taken.length < piece.length) inFlight.unshift(piece.subarray(taken.length));
+      if (taken.length < piece.length) {
+        inFlight.unshift(piece.subarray(taken.length));
+      }
       chunk.set(taken, at);
       at += taken.length;
     }

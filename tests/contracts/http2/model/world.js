@@ -10,7 +10,10 @@ import { link } from "./wire.js";
 
 /** A prime period, so that a byte out of place shows at any likely distance. */
 const PERIOD = 251;
-const PATTERN = Uint8Array.from({ length: 100_000 + PERIOD }, (_, index) => index % PERIOD);
+const PATTERN = Uint8Array.from(
+  { length: 100_000 + PERIOD },
+  (_, index) => index % PERIOD,
+);
 
 const request = (index) => ({
   ":method": "GET",
@@ -40,19 +43,30 @@ class Half {
 
   channelRead(_, frame) {
     const { received, world, index } = this;
-    world.expect(!received.ended && this.inactive === 0, "a frame came after the end");
+    world.expect(
+      !received.ended && this.inactive === 0,
+      "a frame came after the end",
+    );
     if (frame instanceof Http2DataFrame) {
       const { content } = frame;
       const start = index + received.bytes;
       let intact = received.begun;
-      for (let at = 0; at < content.length; at++) intact &&= content[at] === (start + at) % PERIOD;
+      for (let at = 0; at < content.length; at++) {
+        intact &&= content[at] === (start + at) % PERIOD;
+      }
       world.expect(intact, "bytes were lost, repeated or reordered");
       received.bytes += content.length;
     } else if (frame.headers.has("x-length")) {
-      world.expect(frame.headers.get("x-length") === `${received.bytes}`, "trailers overtook DATA");
+      world.expect(
+        frame.headers.get("x-length") === `${received.bytes}`,
+        "trailers overtook DATA",
+      );
       received.trailers = true;
     } else {
-      world.expect(frame.headers.get("x-index") === `${index}`, "a head went to another stream");
+      world.expect(
+        frame.headers.get("x-index") === `${index}`,
+        "a head went to another stream",
+      );
       received.begun = true;
     }
     received.ended = frame.endStream;
@@ -95,7 +109,11 @@ class Half {
   begin(head, end, filler = 0) {
     if (this.sent.begun) return;
     Object.assign(this.sent, { begun: true, ended: end });
-    const fields = { ...head, "x-index": this.index, "x-filler": "~".repeat(filler) };
+    const fields = {
+      ...head,
+      "x-index": this.index,
+      "x-filler": "~".repeat(filler),
+    };
     this.post(new Http2HeadersFrame(fields, end));
   }
 
@@ -106,7 +124,13 @@ class Half {
     const start = (this.index + sent.bytes) % PERIOD;
     sent.bytes += size;
     sent.ended = ending === "data";
-    this.post(new Http2DataFrame(PATTERN.subarray(start, start + size), sent.ended, padding));
+    this.post(
+      new Http2DataFrame(
+        PATTERN.subarray(start, start + size),
+        sent.ended,
+        padding,
+      ),
+    );
     if (ending !== "trailers" || sent.ended) return;
     sent.ended = sent.trailers = true;
     this.post(new Http2HeadersFrame({ "x-length": sent.bytes }, true, padding));
@@ -127,7 +151,10 @@ export class World {
   constructor(clientOptions, serverOptions) {
     const accept = (channel, side, path) => {
       const exchange = this.exchanges[Number(path.slice(1))];
-      this.expect(exchange.halves[side].channel === null, "a stream came twice");
+      this.expect(
+        exchange.halves[side].channel === null,
+        "a stream came twice",
+      );
       channel.config.setAutoRead(exchange.autoRead[side]);
       channel.pipeline.addLast(exchange.halves[side]);
     };
@@ -138,7 +165,8 @@ export class World {
         ...shared,
         server: false,
         enablePush: true,
-        handler: (channel) => accept(channel, 0, channel.pushed.request.get(":path")),
+        handler: (channel) =>
+          accept(channel, 0, channel.pushed.request.get(":path")),
       }),
       new Http2MultiplexCodec({
         ...serverOptions,
@@ -187,22 +215,27 @@ export class World {
     const { kind, side = 0, pick } = operation;
     const codec = this.codecs[side];
     if (pick !== undefined) {
-      const halves = this.exchanges.map(({ halves }) => halves[side]).filter((half) =>
-        half.channel
-      );
-      return halves.length > 0 && this.runOnStream(halves[pick % halves.length], operation);
+      const halves = this.exchanges.map(({ halves }) => halves[side]).filter((
+        half,
+      ) => half.channel);
+      return halves.length > 0 &&
+        this.runOnStream(halves[pick % halves.length], operation);
     }
     if (kind === "open") {
       const [half] = this.newExchange(operation.autoRead, false);
-      new Http2StreamChannelBootstrap(codec, { autoRead: operation.autoRead[0] }).open(half);
+      new Http2StreamChannelBootstrap(codec, {
+        autoRead: operation.autoRead[0],
+      }).open(half);
       half.begin(request(half.index), operation.end, operation.filler);
       if (operation.flush) half.channel.flush();
     } else if (kind === "deliver") this.ends[side].deliver(operation.count);
-    else if (kind === "exchange") { for (const end of this.ends) end.deliver(Infinity); }
-    else if (kind === "pause") codec.pauseOutput();
+    else if (kind === "exchange") {
+      for (const end of this.ends) end.deliver(Infinity);
+    } else if (kind === "pause") codec.pauseOutput();
     else if (kind === "resume") codec.resumeOutput();
-    else if (kind === "settings") this.track(codec.updateSettings(operation.settings));
-    else if (kind === "ping") this.track(codec.ping());
+    else if (kind === "settings") {
+      this.track(codec.updateSettings(operation.settings));
+    } else if (kind === "ping") this.track(codec.ping());
     else if (kind === "shutDown") this.track(codec.close());
     else if (kind === "later") this.reactions.push(operation.operation);
     else {
@@ -220,18 +253,28 @@ export class World {
       if (!channel.parent.server && !half.sent.begun) return;
       half.send(operation.size, operation.padding, operation.ending);
       if (operation.flush) channel.flush();
+    } else if (kind === "dribble") {
+      if (!channel.parent.server && !half.sent.begun) return;
+      for (let count = 0; count < 40; count++) {
+        half.send(operation.size, 0, null);
+      }
+      channel.flush();
     } else if (kind === "read") channel.read();
     else if (kind === "autoRead") channel.config.setAutoRead(operation.on);
     else if (kind === "push") this.push(half, operation.autoRead);
     else {
       half.abandoned = true;
       if (kind === "close") channel.close();
-      else if (channel.parent.server || half.sent.begun) half.post(new Http2ResetFrame(8));
+      else if (channel.parent.server || half.sent.begun) {
+        half.post(new Http2ResetFrame(8));
+      }
     }
   }
 
   push(parent, autoRead) {
-    if (!parent.channel.isWritable() || parent.sent.ended || parent.channel.pushed) return;
+    if (
+      !parent.channel.isWritable() || parent.sent.ended || parent.channel.pushed
+    ) return;
     const [, half] = this.newExchange(autoRead, true);
     parent.channel.push(request(half.index), half);
   }
@@ -243,11 +286,16 @@ export class World {
       codec.resumeOutput();
       this.track(codec.updateSettings({ initialWindowSize: 40_000 }));
     }
+    // Each is flushed only once, or a flush would hide a stream that the codec failed to wake.
+    const ended = new Set();
     do {
       for (const half of this.exchanges.flatMap(({ halves }) => halves)) {
-        if (half.channel === null) continue;
+        if (half.channel === null || ended.has(half)) continue;
+        ended.add(half);
         half.channel.config.setAutoRead(true);
-        if (half.channel.parent.server || half.sent.begun) half.send(0, 0, "data");
+        if (half.channel.parent.server || half.sent.begun) {
+          half.send(0, 0, "data");
+        }
         half.channel.flush();
       }
     } while (this.ends.filter((end) => end.deliver(Infinity)).length > 0);

@@ -1,0 +1,42 @@
+// Our client beside node:http2's. Each runs in a process of its own against one server: ours on
+// Bun, as that keeps up with both.
+import { report } from "./measure.ts";
+import {
+  currentRuntime,
+  median,
+  output,
+  pinned,
+  script,
+  startServer,
+} from "./processes.ts";
+
+const ROUNDS = 3;
+
+const server = await startServer("bun", "../examples/server.ts");
+try {
+  const run = (client: string): number =>
+    Number(
+      output(
+        pinned(1, script(currentRuntime, "client_load.ts", client, server.url)),
+      ),
+    );
+  const rounds = Array.from(
+    { length: ROUNDS },
+    () => [run("netloom"), run("node:http2")],
+  );
+  const [ours, theirs] = [0, 1].map((index) =>
+    median(rounds.map((round) => round[index])) / 1000
+  );
+  const work = "Client, varying headers";
+  report({
+    work,
+    unit: "k/s",
+    ours,
+    peer: "node:http2",
+    theirs,
+    must: 2,
+    aim: 4,
+  });
+} finally {
+  server.stop();
+}
