@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import { denoConfig, readText } from "../project.ts";
 
-/** Bun takes the sources, so that it can also use a checkout that was never built. */
-function npmTargets(source: string): Record<string, string> {
+/** Bun builds nothing that it installs from git, so it takes the sources, as types then do. */
+function npmTargets(source: string): Record<string, string | string[]> {
   const compiled = source.replace(/^\.(.*)\.ts$/, "./dist$1");
-  return { types: `${compiled}.d.ts`, bun: source, default: `${compiled}.js` };
+  return { types: [`${compiled}.d.ts`, source], bun: source, default: `${compiled}.js` };
 }
 
 /** The three manifests describe one package, which has no dependency. */

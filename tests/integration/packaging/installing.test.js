@@ -1,5 +1,5 @@
 import { cpSync, readdirSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { assert, assertEquals, assertFalse } from "#assert";
 import * as main from "../../../mod.ts";
@@ -40,58 +40,84 @@ function assertServesAndFetches(folder, file, runtimes) {
   }
 }
 
-function installAndUse(folder, source) {
-  assert(node20, "Node 20 is not on the PATH");
-  const program = overSocket("@netloom/core", "@netloom/core/node");
-  const app = write(join(folder, "app"), {
-    "package.json": `{ "type": "module" }`,
-    "main.js": program,
-  });
-  // npm, and with it the build of a git dependency, runs on Node 20 too.
-  const path = `PATH=${join(node20, "..")}${delimiter}${variable("PATH")}`;
-  run(app, "env", path, "npm", "install", "--prefer-offline", "--no-audit", source);
+const PROGRAM = overSocket("@netloom/core", "@netloom/core/node");
 
-  const packages = readdirSync(join(app, "node_modules")).filter((name) => name[0] !== ".");
-  assertEquals(packages, ["@netloom"]);
-  const files = readdirSync(join(app, "node_modules/@netloom/core"));
-  const expected = ["LICENSE", "dist", "lib", "mod.ts", "package.json"];
-  assertEquals(files.filter((name) => name !== "README.md").sort(), expected);
-  assertServesAndFetches(app, "main.js", [[node20], ...RUNTIMES]);
-  return app;
+const newApp = (folder) =>
+  write(join(folder, "app"), {
+    "package.json": `{ "type": "module" }`,
+    "main.js": PROGRAM,
+    "typed.ts": `${PROGRAM}
+      import { ArrayQueue } from "@netloom/core/queues";
+      // @ts-expect-error: types that were not found would let this pass.
+      new ArrayQueue<number>(4).offer("text");`,
+  });
+
+function assertTypesAreFound(app, ...flags) {
+  const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
+  run(
+    app,
+    "tsc",
+    "--noEmit",
+    "--strict",
+    "--module",
+    "nodenext",
+    ...nodeTypes,
+    ...flags,
+    "typed.ts",
+  );
 }
 
-folderTest(
-  "the packed package serves and fetches on Node 20, Deno and Bun, with types",
-  (folder) => {
-    const project = copyProject(join(folder, "project"));
-    const tarball = run(project, "npm", "pack", "--silent", "--pack-destination", folder);
-    const app = installAndUse(folder, join(folder, tarball));
+function packed(folder) {
+  const project = copyProject(join(folder, "project"));
+  return join(folder, run(project, "npm", "pack", "--silent", "--pack-destination", folder));
+}
 
-    write(app, {
-      "typed.ts": `${overSocket("@netloom/core", "@netloom/core/node")}
-      import { ArrayQueue } from "@netloom/core/queues";
-      // @ts-expect-error: declarations that were not found would let this pass.
-      new ArrayQueue<number>(4).offer("text");`,
-    });
-    const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
-    run(app, "tsc", "--noEmit", "--strict", "--module", "nodenext", ...nodeTypes, "typed.ts");
-    run(app, "deno", "check", "typed.ts");
-  },
-  needsNode20,
-);
+function committed(folder) {
+  const project = copyProject(join(folder, "project"), { installed: false });
+  const identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+  run(project, "git", "init", "--quiet");
+  run(project, "git", "add", ".");
+  run(project, "git", ...identity, "commit", "--quiet", "--no-gpg-sign", "--message=Test");
+  return `git+${pathToFileURL(project)}`;
+}
 
-folderTest(
-  "the package installed from git serves and fetches on Node 20, Deno and Bun",
-  (folder) => {
-    const project = copyProject(join(folder, "project"), { installed: false });
-    const identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
-    run(project, "git", "init", "--quiet");
-    run(project, "git", "add", ".");
-    run(project, "git", ...identity, "commit", "--quiet", "--no-gpg-sign", "--message=Test");
-    installAndUse(folder, `git+${pathToFileURL(project)}`);
-  },
-  needsNode20,
-);
+for (const [origin, source] of [["a tarball", packed], ["git", committed]]) {
+  folderTest(
+    `installed from ${origin}, it comes alone and runs on Node 20, Deno and Bun`,
+    (folder) => {
+      assert(node20, "Node 20 is not on the PATH");
+      const app = newApp(folder);
+      // npm, and with it the build of a git dependency, runs on Node 20 too.
+      const path = `PATH=${dirname(node20)}${delimiter}${variable("PATH")}`;
+      run(app, "env", path, "npm", "install", "--prefer-offline", "--no-audit", source(folder));
+
+      const listing = (path) => readdirSync(join(app, "node_modules", path)).sort();
+      assertEquals(listing(".").filter((name) => name[0] !== "."), ["@netloom"]);
+      assertEquals(
+        listing("@netloom/core").filter((name) => name !== "README.md"),
+        ["LICENSE", "dist", "lib", "mod.ts", "package.json"],
+      );
+      assertServesAndFetches(app, "main.js", [[node20], ...RUNTIMES]);
+      assertTypesAreFound(app);
+      run(app, "deno", "check", "typed.ts");
+    },
+    needsNode20,
+  );
+}
+
+folderTest("installed from git by Bun, which builds nothing, it runs and has types", (folder) => {
+  const app = newApp(folder);
+  run(
+    app,
+    "env",
+    `BUN_INSTALL_CACHE_DIR=${join(folder, "cache")}`,
+    "bun",
+    "add",
+    committed(folder),
+  );
+  assertServesAndFetches(app, "main.js", [["bun", "--no-install"]]);
+  assertTypesAreFound(app, "--allowImportingTsExtensions");
+});
 
 folderTest("a copy of mod.ts and lib/ serves and fetches with no configuration", (folder) => {
   for (const name of ["mod.ts", "lib"]) {
