@@ -19,7 +19,7 @@ export function difference(
   let index = a.view && b.view ? skipSame(a.view, aStart, b.view, bStart, length) : 0;
   const caseBit = folding && 0x20;
   for (; index < length; index++) {
-    // Written out, because calls to other modules would treble the cost of this loop.
+    // Written out, and with the case of A to Z masked, so that the usual path calls nothing.
     const left = typeof lefts === "string"
       ? lefts.charCodeAt(aStart + index)
       : lefts[aStart + index];

@@ -9,8 +9,9 @@ function flagsOf(pattern: RegExp): string {
 
 /** Whether `pattern` can match all of `text`. */
 export function matchesWhole(text: string, pattern: RegExp): boolean {
+  const flags = `${flagsOf(pattern)}y`;
   // Not ^ and $, which the m flag lets match at any line.
-  return new RegExp(`(?:${pattern?.source})(?![^])`, `${flagsOf(pattern)}y`).test(text);
+  return new RegExp(`(?:${pattern.source})(?![^])`, flags).test(text);
 }
 
 /** Where the parts of `text` between separators start and end. */

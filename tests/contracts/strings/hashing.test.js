@@ -60,10 +60,10 @@ test("similar names spread over the low bits of the hash code", () => {
 const STRATEGIES = [["CASE_SENSITIVE_HASHER", String], ["CASE_INSENSITIVE_HASHER", lower]];
 
 /** Different keys with one hash code: it ignores the bit that tells "[" from "{" and É from é. */
-const colliding = (n) =>
-  [..."[\xc9[[\xc9[[[[["].map((char, at) =>
-    String.fromCharCode(char.charCodeAt(0) | (n >> at & 1) << 5)
-  ).join("");
+const colliding = (n, word = "[\xc9[[\xc9[[[[[") =>
+  [...word].map((char, at) => String.fromCharCode(char.charCodeAt(0) | (n >> at & 1) << 5)).join(
+    "",
+  );
 
 const keyTexts = fc.oneof(
   textFrom("aAb", 2),
@@ -122,7 +122,9 @@ for (const [name, fold] of STRATEGIES) {
         return super.toString();
       }
     }
-    const keys = Array.from({ length: 300 }, (_, n) => new Counted(colliding(n)));
+    // Where case counts, the spellings of one word collide too.
+    const collide = (n) => colliding(n, fold === lower ? undefined : "ABCDEFGHIJ");
+    const keys = Array.from({ length: 300 }, (_, n) => new Counted(collide(n)));
     assertEquals(new Set(keys.map(strategy.hashCode)).size, 1);
     assertEquals(new HashingMap(strategy, keys.map((key) => [key, 0])).size, keys.length);
     assertLessOrEqual(reads, 5 * keys.length);

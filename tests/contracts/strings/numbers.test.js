@@ -194,3 +194,16 @@ property(
   },
   { runs: 30 },
 );
+
+property(
+  "an error quotes at most 40 characters of its text",
+  [fc.integer({ min: 41, max: 99 })],
+  (length) => {
+    assertThrows(
+      () => viewOf("x".repeat(length)).parseInt(),
+      SyntaxError,
+      `got "${"x".repeat(40)}..."`,
+    );
+  },
+  { runs: 5 },
+);

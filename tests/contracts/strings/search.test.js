@@ -201,3 +201,19 @@ property("a search reads each byte of repetitive input only a few times", [fc.na
     assertLessOrEqual(1, meter.reads);
   }
 }, { runs: 4, examples: [[0], [200]] });
+
+property(
+  "a search leaps over text that has no pair of the needle",
+  [textFrom("xyz", 30)],
+  (head) => {
+    // An earlier search must leave nothing behind that slows this one.
+    counted(2000, 0x61)[0].indexOf(oddOneOut(42, 0));
+    const needle = head.padEnd(41, "z");
+    for (const method of ["indexOf", "lastIndexOf"]) {
+      const [string, meter] = counted(2000, 0x61);
+      assertEquals(string[method](needle), -1);
+      assertLessOrEqual(meter.reads, string.length / 10);
+    }
+  },
+  { runs: 5 },
+);
