@@ -2,11 +2,16 @@ import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
 import { Http2Exception, type Http2MultiplexCodec } from "../../http2/mod.ts";
 import { checkInteger } from "../../http2/protocol/checks.ts";
-import { alarm } from "../alarm.ts";
 import { lingering } from "../linger.ts";
 import { checkTimeout } from "./checks.ts";
 import { attachSocket } from "./socket.ts";
-import { Refusal, upgradeBody, upgradeHeaders, upgradeSettings } from "./upgrade_request.ts";
+import {
+  Refusal,
+  upgradeBody,
+  upgradeHeaders,
+  upgradeLength,
+  upgradeSettings,
+} from "./upgrade_request.ts";
 
 /** Bounds on the request that asks for the upgrade, whose body must be read whole first. */
 export interface UpgradeOptions {
@@ -50,26 +55,17 @@ export async function attachUpgrade(
   head: Uint8Array,
   options: UpgradeOptions = {},
 ): Promise<boolean> {
-  const { maxBodySize = 1_048_576, bodyTimeoutMillis: limit = 10_000 } = options;
-  let fail: (refusal: Refusal) => void;
-  const failAfter = alarm(() => {
-    fail(new Refusal(408, `The wait for the body exceeds bodyTimeoutMillis (${limit})`));
-  });
-  const lost = (): void => fail?.(new Refusal(400, "The connection was lost during the upgrade"));
-  // node:http has stopped listening for the socket's errors.
-  socket.on("error", lost).on("close", lost);
-
+  const { maxBodySize = 1_048_576, bodyTimeoutMillis = 10_000 } = options;
+  // node:http has stopped listening for the socket's errors. A "close" follows each.
+  socket.on("error", () => {});
+  if (head.length > 0) socket.unshift(head);
   try {
     checkInteger("maxBodySize", maxBodySize, 0, 0x7fff_ffff);
-    checkTimeout("bodyTimeoutMillis", limit);
+    checkTimeout("bodyTimeoutMillis", bodyTimeoutMillis);
     const settings = upgradeSettings(request);
     const headers = upgradeHeaders(request);
-    const body = await new Promise<Uint8Array>((resolve, reject) => {
-      fail = reject;
-      failAfter(limit);
-      upgradeBody(request, socket, head, maxBodySize)
-        .then(resolve, (error) => error instanceof Refusal ? reject(error) : lost());
-    });
+    const length = upgradeLength(request, maxBodySize);
+    const body = await upgradeBody(request, socket, length, bodyTimeoutMillis);
     if (!codec.isActive()) throw new Refusal(503, "The server is closing");
     codec.onHttpServerUpgrade(settings, headers, body);
   } catch (error) {
@@ -81,8 +77,6 @@ export async function attachUpgrade(
     request.resume();
     codec.abort(error);
     return false;
-  } finally {
-    failAfter(Infinity);
   }
   socket.write(SWITCHING);
   attachSocket(codec, socket);

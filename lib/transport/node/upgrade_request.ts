@@ -5,6 +5,7 @@ import type { Duplex } from "node:stream";
 import { Http2Error, Http2Exception, Http2Headers } from "../../http2/mod.ts";
 import { HTTP_UPGRADE_PROTOCOL_NAME } from "../../http2/protocol/codec_util.ts";
 import { quote } from "../../http2/protocol/errors.ts";
+import { alarm } from "../alarm.ts";
 
 /** The client's fault, with the HTTP/1.1 status that tells it so. */
 export class Refusal extends Http2Exception {
@@ -15,6 +16,8 @@ export class Refusal extends Http2Exception {
     this.status = status;
   }
 }
+
+const CONTINUE = "HTTP/1.1 100 Continue\r\n\r\n";
 
 /** Fields that concern the HTTP/1.1 exchange alone, besides those that `Connection` names. */
 const HOP_BY_HOP = [
@@ -53,7 +56,8 @@ export function upgradeHeaders(
   // A target in absolute form overrides Host (RFC 9112, section 3.2.2).
   const absolute = /^http:\/\/([^/?]*)\/?(.*)/i.exec(url!);
   const authority = absolute?.[1] ?? headers.host;
-  if (!authority) throw new Refusal(400, "An upgrade needs Host");
+  const hosts = rawHeaders.filter((name, index) => index % 2 === 0 && /^host$/i.test(name));
+  if (!authority || hosts.length > 1) throw new Refusal(400, "An upgrade needs Host, once");
   try {
     const fields = new Http2Headers({
       ":method": method!,
@@ -71,38 +75,53 @@ export function upgradeHeaders(
   }
 }
 
-/** Reads the body, and leaves on the socket whatever follows it. */
-export async function upgradeBody(
-  request: IncomingMessage,
-  socket: Duplex,
-  head: Uint8Array,
-  maxBodySize: number,
-): Promise<Uint8Array> {
-  const { headers } = request;
+/** The length of the body. Runtimes disagree on where a chunked one is, and in what form. */
+export function upgradeLength({ headers }: IncomingMessage, maxBodySize: number): number {
   if (headers["transfer-encoding"] !== undefined) {
     throw new Refusal(411, "The body of an upgrade needs Content-Length");
   }
   const length = Number(headers["content-length"] ?? 0);
-  if (length > maxBodySize) {
-    throw new Refusal(413, `A body of ${length} bytes exceeds maxBodySize (${maxBodySize})`);
-  }
-  if (tokens(headers.expect).includes("100-continue")) {
-    socket.write("HTTP/1.1 100 Continue\r\n\r\n");
-  }
+  if (length <= maxBodySize) return length;
+  throw new Refusal(413, `A body of ${length} bytes exceeds maxBodySize (${maxBodySize})`);
+}
 
-  if (head.length > 0) socket.unshift(head);
-  const chunks: Uint8Array[] = [];
-  if (length > 0) { for await (const chunk of request) chunks.push(chunk); }
-  if (length === 0 || chunks.length > 0) return Buffer.concat(chunks);
+/**
+ * Reads the body, and leaves on the socket whatever follows it. Node 26 and Bun give it through the
+ * request, Node 20 leaves it on the socket, and Deno begins on the one and goes on on the other.
+ */
+export function upgradeBody(
+  request: IncomingMessage,
+  socket: Duplex,
+  length: number,
+  timeoutMillis: number,
+): Promise<Uint8Array> {
+  if (tokens(request.headers.expect).includes("100-continue")) socket.write(CONTINUE);
+  return new Promise((resolve, reject) => {
+    const chunks: Uint8Array[] = [];
+    let left = length;
 
-  // Older versions of node:http end the request at its head, and leave the body on the socket.
-  let left = length;
-  for await (const chunk of socket.iterator({ destroyOnReturn: false })) {
-    chunks.push(chunk);
-    if ((left -= chunk.length) > 0) continue;
-    if (left < 0) socket.unshift(chunk.subarray(left));
-    break;
-  }
-  if (left > 0) throw new Refusal(400, `The body ended ${left} bytes short`);
-  return Buffer.concat(chunks, length);
+    const finish = (refusal?: Refusal): void => {
+      expireAfter(Infinity);
+      request.off("readable", pull);
+      socket.off("readable", pull).off("end", lose).off("close", lose);
+      if (refusal) reject(refusal);
+      else resolve(Buffer.concat(chunks, length));
+    };
+    const pull = (): void => {
+      for (let chunk; left > 0 && (chunk = request.read() ?? socket.read()) !== null;) {
+        chunks.push(chunk);
+        if ((left -= chunk.length) < 0) socket.unshift(chunk.subarray(left));
+      }
+      if (left <= 0) finish();
+    };
+    const lose = (): void => finish(new Refusal(400, `The body ended ${left} bytes short`));
+    const expireAfter = alarm(() =>
+      finish(new Refusal(408, `The wait for the body exceeds bodyTimeoutMillis (${timeoutMillis})`))
+    );
+
+    if (length === 0) return finish();
+    expireAfter(timeoutMillis);
+    request.on("readable", pull);
+    socket.on("readable", pull).on("end", lose).on("close", lose);
+  });
 }
