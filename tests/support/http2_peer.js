@@ -39,6 +39,7 @@ export function inBothRoles(name, arbitraries, predicate, options = {}) {
     property(`${name} (${role})`, [fc.constant(role), ...arbitraries], predicate, {
       runs,
       ...options,
+      examples: options.examples?.map((values) => [role, ...values]),
     });
   }
 }
@@ -76,6 +77,8 @@ export class Peer {
   hooks = {};
   /** The last handler of the codec's own pipeline. */
   parent = new Recorder();
+  /** Runs inside each transport write. */
+  onWrite = null;
   parser = new wire.FrameParser();
   #taken = 0;
   #nextId = 1;
@@ -92,12 +95,11 @@ export class Peer {
     this.codec.pipeline.addLast(this.parent);
   }
 
-  /** `onWrite` runs inside each transport write. */
-  attach(onWrite) {
+  attach() {
     this.codec.attach({
       write: (chunks) => {
         this.writes.push(chunks);
-        onWrite?.(chunks);
+        this.onWrite?.(chunks);
       },
       wakeAfter: (millis) => this.wakeAt = this.now + millis,
       close: (cause) => this.closes.push(cause),

@@ -229,6 +229,7 @@ test("RST_STREAM(NO_ERROR) after a whole response is success, though the upload 
   stream.channel.read();
   assertEquals(stream.events(), [
     "event RESET NO_ERROR",
+    "unwritable",
     "DATA 5 END",
     "complete",
     "inactive",

@@ -1,0 +1,188 @@
+import { assert, assertEquals, assertFalse, assertStrictEquals } from "#assert";
+import { Http2DataFrame, Http2StreamChannelBootstrap } from "../../../../lib/http2/mod.ts";
+import { fc, test } from "../../../support/harness.js";
+import {
+  body,
+  connected,
+  inBothRoles,
+  Peer,
+  spy,
+  times,
+  unthrottled,
+} from "../../../support/http2_peer.js";
+import { Recorder } from "../../../support/http2_recorder.js";
+import * as wire from "../../../support/http2_wire.js";
+
+const INBOUND = [
+  "channelRead",
+  "channelReadComplete",
+  "channelWritabilityChanged",
+  "userEventTriggered",
+  "channelInactive",
+];
+const OUTBOUND = ["write", "flush", "read", "close"];
+
+/** A handler that notes `name` under each of `methods` in `log`, and passes everything on. */
+function relay(name, methods, log) {
+  return Object.fromEntries(methods.map((method) => [method, (context, ...rest) => {
+    (log[method] ??= []).push(name);
+    const fire = `fire${method[0].toUpperCase()}${method.slice(1)}`;
+    context[OUTBOUND.includes(method) ? method : fire]?.(...rest);
+  }]));
+}
+
+inBothRoles("events go first to last, operations last to first, past handlers without the method", [
+  fc.array(fc.tuple(fc.boolean(), fc.subarray([...INBOUND, ...OUTBOUND, "handlerRemoved"])), {
+    maxLength: 6,
+  }),
+], (role, plan) => {
+  const peer = unthrottled(role);
+  const stream = peer.open();
+  const { channel, id } = stream;
+  channel.pipeline.remove(stream);
+  const log = {};
+  const model = [];
+  for (const [name, [first, methods]] of plan.entries()) {
+    const handler = relay(name, methods, log);
+    channel.pipeline[first ? "addFirst" : "addLast"](handler);
+    model[first ? "unshift" : "push"]({ name, handler });
+  }
+  assertEquals([...channel.pipeline], model.map(({ handler }) => handler));
+
+  peer.send(wire.data(id, 1)).codec.pauseOutput();
+  channel.pipeline.fireUserEventTriggered("hello");
+  channel.read();
+  channel.write(body(70_000));
+  channel.close();
+  channel.flush();
+  for (const method of [...INBOUND, ...OUTBOUND, "handlerRemoved"]) {
+    const names = model.filter(({ handler }) => handler[method]).map(({ name }) => name);
+    // The flush comes after the close, when no handler is left.
+    const expected = method === "flush" ? [] : INBOUND.includes(method) ? names : names.reverse();
+    assertEquals(log[method] ?? [], expected, method);
+  }
+});
+
+inBothRoles("a context's operations begin at the handler before it, and a channel's at the last", [
+  fc.constantFrom(...OUTBOUND),
+], (role, method) => {
+  const stream = connected(role).open({
+    userEventTriggered: (context) => context[method](body(1)),
+  });
+  const log = {};
+  const { pipeline } = stream.channel;
+  pipeline.addFirst(relay("before", [method], log)).addLast(relay("after", [method], log));
+  if (method !== "close") stream.channel[method](body(1));
+  pipeline.fireUserEventTriggered("go");
+  assertEquals(log[method], method === "close" ? ["before"] : ["after", "before", "before"]);
+}, { runs: 16 });
+
+inBothRoles("handlers may turn frames into other messages and back, or keep them", [], (role) => {
+  const peer = connected(role);
+  const stream = peer.open();
+  stream.channel.pipeline.addFirst({
+    channelRead(context, { content }) {
+      if (content.length > 1) context.fireChannelRead(wire.text(content));
+    },
+    write: (context, text, callback) =>
+      context.write(new Http2DataFrame(wire.latin1(text)), callback),
+  });
+  const done = spy();
+  peer.send(wire.data(stream.id, "x"), wire.data(stream.id, "in"));
+  stream.channel.writeAndFlush("out", done);
+  assertEquals([stream.frames, wire.text(peer.takeBody()), done.outcomes], [["in"], "out", [null]]);
+});
+
+inBothRoles(
+  "a stream's writes do not pass through the parent's handlers, nor do its reads",
+  [],
+  (role) => {
+    const peer = connected(role);
+    const log = {};
+    peer.codec.pipeline.addFirst(relay("parent", [...INBOUND, ...OUTBOUND], log));
+    const { id, channel } = peer.open();
+    channel.writeAndFlush(body(1));
+    peer.send(wire.data(id, 1));
+    channel.close();
+    assertEquals([log, peer.heard()], [{}, ["DATA 1 1", "RST_STREAM 1 CANCEL"]]);
+  },
+);
+
+inBothRoles("a handler may give its place to another in the middle of an event", [], (role) => {
+  const peer = connected(role);
+  const successor = new Recorder();
+  const stream = peer.open({
+    channelRead(context, frame) {
+      context.channel.pipeline.addLast(successor).remove(stream);
+      context.fireChannelRead(frame);
+    },
+  });
+  peer.send(wire.data(stream.id, 1), wire.data(stream.id, 2));
+  assertEquals(stream.events(), ["DATA 1", "removed"]);
+  assertEquals(successor.events(), ["added", "DATA 1", "DATA 2", "complete"]);
+  assertFalse(stream.channel.pipeline.remove(stream));
+});
+
+inBothRoles("no event reaches a handler after its handlerRemoved, even from one removed earlier", [
+  fc.constantFrom("remove", "close"),
+], (role, how) => {
+  const stream = connected(role).open();
+  const { pipeline } = stream.channel;
+  let kept;
+  const earlier = { handlerAdded: (context) => void (kept = context) };
+  pipeline.addFirst(earlier).remove(earlier);
+  if (how === "close") stream.channel.close();
+  else pipeline.remove(stream);
+  kept.fireChannelRead("late");
+  kept.fireUserEventTriggered("late");
+  assertEquals(stream.events().at(-1), "removed");
+}, { runs: 8 });
+
+inBothRoles("a handler added to a closed channel is added and removed at once", [], (role) => {
+  const { channel } = connected(role).open();
+  channel.close();
+  const late = new Recorder();
+  channel.pipeline.addLast(late);
+  assertEquals([late.events(), [...channel.pipeline]], [["added", "removed"], []]);
+});
+
+inBothRoles(
+  "the parent's handlers see its life in order, and may hold back its close",
+  [],
+  async (role) => {
+    const peer = new Peer(role).attach().preface();
+    assertStrictEquals(peer.parent.channel, peer.codec);
+    const gate = { close() {} };
+    peer.codec.pipeline.addFirst(gate);
+    peer.codec.close();
+    assert(peer.codec.canOpenStreams());
+    peer.codec.disconnected();
+    assertEquals(await peer.codec.closed, null);
+    assertEquals(peer.parent.events(), [
+      "added",
+      "active",
+      "SETTINGS",
+      "complete",
+      "inactive",
+      "removed",
+    ]);
+  },
+);
+
+inBothRoles("one shared handler serves every channel, with a context for each", [], (role) => {
+  const contexts = new Set();
+  const handler = { channelActive: (context) => void contexts.add(context) };
+  const peer = connected(role, { handler });
+  times(
+    3,
+    () => peer.server ? peer.request() : new Http2StreamChannelBootstrap(peer.codec).open(handler),
+  );
+  assertEquals(new Set([...contexts].map(({ channel }) => channel)).size, 3);
+});
+
+test("a set-up function's stray result, be it the pipeline, the config or the channel, is no handler", () => {
+  for (const stray of [({ pipeline }) => pipeline, ({ config }) => config, (channel) => channel]) {
+    const channel = new Http2StreamChannelBootstrap(connected("client").codec).open(stray);
+    assertEquals([[...channel.pipeline].length, channel.isActive()], [0, true]);
+  }
+});

@@ -1,0 +1,74 @@
+import { assertEquals, assertInstanceOf } from "#assert";
+import { Http2PingFrame, Http2UnknownFrame } from "../../../../lib/http2/mod.ts";
+import { fc } from "../../../support/harness.js";
+import { body, connected, END, inBothRoles, spy } from "../../../support/http2_peer.js";
+import * as wire from "../../../support/http2_wire.js";
+
+const unknown = fc.tuple(fc.integer({ min: 10, max: 255 }), fc.nat(255), fc.uint8Array());
+const describe = ({ type, flags, id, content }) => [type, flags, content, id];
+
+/** The context of a handler at the end of the parent's pipeline. */
+function parentContext({ codec }) {
+  let kept;
+  codec.pipeline.addLast({ handlerAdded: (context) => void (kept = context) });
+  return kept;
+}
+
+inBothRoles("an unknown frame goes to its stream's channel, or to the parent from stream 0", [
+  unknown,
+], (role, [type, flags, content]) => {
+  const peer = connected(role);
+  const [stream, closed] = [peer.open(), peer.open()];
+  peer.send(wire.reset(closed.id));
+  peer.sendAll([0, stream.id, closed.id, 99].map((id) => wire.frame(type, flags, id, content)));
+  const expected = [new Http2UnknownFrame(type, flags, content)];
+  assertEquals([stream.frames, peer.parent.frames.slice(1), closed.frames], [
+    expected,
+    expected,
+    [],
+  ]);
+  peer.assertAlive();
+});
+
+inBothRoles("an unknown frame is written as it is, in its turn, and its flags end nothing", [
+  unknown,
+], (role, fields) => {
+  const peer = connected(role, {}, { initialWindowSize: 0 });
+  const { id, channel } = peer.open();
+  const done = spy();
+  channel.write(body(1));
+  channel.writeAndFlush(new Http2UnknownFrame(...fields), done);
+  parentContext(peer).writeAndFlush(new Http2UnknownFrame(...fields), done);
+  assertEquals(peer.take().map(describe), [[...fields, 0]]);
+  peer.send(wire.data(id, 0, END), wire.windowUpdate(id, 1));
+  assertEquals(peer.take().slice(1).map(describe), [[...fields, id]]);
+  assertEquals([done.outcomes, channel.isActive()], [[null, null], true]);
+});
+
+inBothRoles("an unknown frame holds 16,384 bytes at most", [], (role) => {
+  const peer = connected(role);
+  for (const target of [peer.open().channel, parentContext(peer)]) {
+    const done = spy();
+    for (const length of [16_385, 16_384]) {
+      target.writeAndFlush(new Http2UnknownFrame(99, 0, wire.pattern(length)), done);
+    }
+    assertInstanceOf(done.outcomes[0], RangeError);
+    assertEquals(peer.take().map(({ length }) => length), [16_384]);
+  }
+});
+
+inBothRoles("the parent writes only unknown frames, and none once it has closed", [], (role) => {
+  const peer = connected(role);
+  const context = parentContext(peer);
+  const done = spy();
+  context.read();
+  context.writeAndFlush(body(1));
+  context.writeAndFlush(new Http2PingFrame(1n), done);
+  assertEquals([peer.parent.events(), peer.heard()], [["error TypeError"], []]);
+  peer.codec.disconnected();
+  context.writeAndFlush(new Http2UnknownFrame(99), done);
+  assertEquals([done.outcomes.map(({ name }) => name), peer.heard()], [[
+    "TypeError",
+    "Http2Exception",
+  ], []]);
+});
