@@ -1,7 +1,9 @@
 import { Http2Error, Http2Exception, type Http2MultiplexCodec } from "../http2/mod.ts";
 import { checkInteger } from "../http2/protocol/checks.ts";
+import { resolveLimits, resolveSettings } from "../http2/protocol/limits.ts";
 import { LinkedQueue } from "../queues/linked_queue.ts";
-import { Attempt, Call } from "./call.ts";
+import { Attempt } from "./attempt.ts";
+import { Call } from "./call.ts";
 import {
   dialAfter,
   type Http2ClientOptions,
@@ -12,6 +14,10 @@ import {
 
 /** How many connections in a row may give no response while a request waits. */
 const MAX_DIALS = 4;
+/** How many times a connection that goes on may refuse a request. */
+const MAX_REFUSALS = 4;
+
+const cancellation = (message: string): Error => new Http2Exception(Http2Error.CANCEL, message);
 
 /**
  * A client with a `fetch` that sends every request over one connection.
@@ -29,6 +35,7 @@ const MAX_DIALS = 4;
 export class Http2Client implements AsyncDisposable {
   readonly #dial: Http2Dial | undefined;
   readonly #options: Http2ClientOptions;
+  readonly #closeTimeoutMillis: number;
   readonly #waiting = new LinkedQueue<Call>();
   /** Calls that have neither a response nor an error yet. */
   readonly #unanswered = new Set<Call>();
@@ -37,10 +44,10 @@ export class Http2Client implements AsyncDisposable {
   #codec: Http2MultiplexCodec | undefined;
   /** The latest connection whose server has told its stream limit. */
   #greeted: Http2MultiplexCodec | undefined;
-  #lastCause: Error | null = null;
   #dialing: AbortController | undefined;
-  /** Dials since the last response. */
   #dials = 0;
+  /** What `#dials` was at the latest response. */
+  #answeredAt = 0;
   #dialedAt = 0;
   #closing: Promise<void> | undefined;
 
@@ -50,6 +57,8 @@ export class Http2Client implements AsyncDisposable {
    */
   constructor(source: Http2Link | Http2Dial, options: Http2ClientOptions = {}) {
     checkInteger("dialTimeoutMillis", options.dialTimeoutMillis ?? 1, 1, 0x7fff_ffff);
+    resolveSettings(false, options);
+    this.#closeTimeoutMillis = resolveLimits(options).gracefulShutdownTimeoutMillis;
     this.#options = options;
     if (typeof source === "function") this.#dial = source;
     else this.#adopt(toCodec(source, options));
@@ -61,13 +70,13 @@ export class Http2Client implements AsyncDisposable {
    */
   readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
     if (this.#closing) throw new TypeError("The client is closed");
-    const call = new Call(input, init, this.#enqueue, this.#wake);
+    const call = new Call(input, init, this.#dials);
     this.#unanswered.add(call);
     this.#waiting.offer(call);
     this.#dispatch();
     try {
       const response = await call.response;
-      this.#dials = 0;
+      this.#answeredAt = this.#dials;
       return response;
     } finally {
       this.#unanswered.delete(call);
@@ -88,23 +97,15 @@ export class Http2Client implements AsyncDisposable {
   }
 
   async #close(): Promise<void> {
-    const calls = [...this.#unanswered];
     const timer = setTimeout(() => {
-      const message = "The client closed, and the wait exceeds gracefulShutdownTimeoutMillis";
-      for (const call of this.#unanswered) {
-        call.abort(new Http2Exception(Http2Error.CANCEL, message));
-      }
-    }, this.#options.gracefulShutdownTimeoutMillis ?? 30_000);
-    await Promise.allSettled(calls.map((call) => call.response));
+      const error = cancellation("The wait for a response exceeds gracefulShutdownTimeoutMillis");
+      for (const call of this.#unanswered) call.abort(error);
+    }, this.#closeTimeoutMillis);
+    await Promise.allSettled([...this.#unanswered].map((call) => call.response));
     clearTimeout(timer);
     this.#dialing?.abort();
     await Promise.all([...this.#codecs].map((codec) => codec.close()));
   }
-
-  readonly #enqueue = (call: Call): void => {
-    this.#waiting.offer(call);
-    this.#wake();
-  };
 
   /** Dispatches after the event at hand, which may be one of many that end a connection. */
   readonly #wake = (): void => {
@@ -112,38 +113,49 @@ export class Http2Client implements AsyncDisposable {
   };
 
   #dispatch(): void {
-    for (let call; (call = this.#waiting.peek());) {
-      const codec = this.#codec;
-      if (!call.settled) {
-        if (codec?.canOpenStreams()) {
-          // A guess at the limit could get a body refused that cannot be sent again.
-          const limit = codec === this.#greeted ? codec.remoteSettings.maxConcurrentStreams : 1;
-          if (codec.streamCount >= limit) return;
-        } else if (this.#dial) return void this.#redial(this.#dial);
-        new Attempt(call).start(codec!);
-      }
-      this.#waiting.poll();
+    for (let call: Call | null; (call = this.#waiting.peek()); this.#waiting.poll()) {
+      const codec = this.#codec!;
+      if (call.aborted) continue;
+      if (codec?.canOpenStreams()) {
+        // A guess at the limit could get a body refused that cannot be sent again.
+        const limit = codec === this.#greeted ? codec.remoteSettings.maxConcurrentStreams : 1;
+        if (codec.streamCount >= limit) return;
+        this.#send(call, codec);
+      } else if (!this.#dial) this.#send(call, codec);
+      else if (this.#dialing) return;
+      else if (this.#dials - Math.max(call.dials, this.#answeredAt) < MAX_DIALS) {
+        return void this.#redial(this.#dial);
+      } else this.#giveUp(call, codec);
     }
   }
 
+  #send(call: Call, codec: Http2MultiplexCodec): void {
+    new Attempt(call, this.#wake, (error) => {
+      const replayable = call.bytes || !call.request.body;
+      // A connection that is going away refuses all alike, and MAX_DIALS bounds how often.
+      if (!this.#dial || codec.canOpenStreams()) call.refusals++;
+      if (error.retryable && replayable && call.refusals < MAX_REFUSALS) this.#waiting.offer(call);
+      else call.abort(error);
+    }).start(codec);
+  }
+
+  async #giveUp(call: Call, codec: Http2MultiplexCodec): Promise<void> {
+    const cause = codec.isActive() ? null : await codec.closed;
+    call.abort(cause ?? cancellation(`${MAX_DIALS} connections in a row gave no response`));
+  }
+
   async #redial(dial: Http2Dial): Promise<void> {
-    if (this.#dialing) return;
-    const dials = this.#dials++;
-    const pause = dials && Math.min(25 * 2 ** dials, 1000) + this.#dialedAt - performance.now();
-    for (const call of this.#waiting) {
-      call.dials = dials && call.dials;
-      if (call.dials++ < MAX_DIALS) continue;
-      const message = `${MAX_DIALS} connections in a row gave no response`;
-      call.abort(this.#lastCause ?? new Http2Exception(Http2Error.CANCEL, message));
-    }
+    const fruitless = this.#dials - this.#answeredAt;
+    const pause = fruitless &&
+      Math.min(25 * 2 ** fruitless, 1000) + this.#dialedAt - performance.now();
+    this.#dialing = new AbortController();
     try {
-      this.#adopt(
-        await dialAfter(pause, dial, this.#dialing = new AbortController(), this.#options),
-      );
+      this.#adopt(await dialAfter(pause, dial, this.#dialing, this.#options));
     } catch (error) {
       for (let call; (call = this.#waiting.poll());) call.abort(error);
     }
     this.#dialing = undefined;
+    this.#dials++;
     this.#dialedAt = performance.now();
     this.#dispatch();
   }
@@ -162,9 +174,8 @@ export class Http2Client implements AsyncDisposable {
       if (codec === this.#codec) this.#greeted = codec;
       this.#wake();
     }, () => {});
-    codec.closed.then((cause) => {
+    codec.closed.then(() => {
       this.#codecs.delete(codec);
-      this.#lastCause = cause;
       this.#wake();
     });
   }

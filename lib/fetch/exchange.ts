@@ -4,6 +4,7 @@ import {
   Http2DataFrame,
   Http2Headers,
   Http2HeadersFrame,
+  Http2ResetFrame,
   type Http2StreamChannel,
   type WriteCallback,
 } from "../http2/mod.ts";
@@ -23,12 +24,11 @@ export abstract class Exchange implements ChannelHandler {
   protected begun = false;
   /** Set once the peer's message has been read to its end. */
   protected ended = false;
-  #headRead = false;
+  protected headRead = false;
   #draining = false;
   #body: ReadableStreamDefaultController<Uint8Array> | undefined;
   #trailers: { resolve(trailers: Headers): void; reject(cause: unknown): void } | undefined;
   #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
-  #resume: (() => void) | undefined;
 
   /** Takes the head of the peer's message. */
   protected abstract onHead(fields: Http2Headers, endStream: boolean): void;
@@ -53,9 +53,9 @@ export abstract class Exchange implements ChannelHandler {
       if (frame.endStream) this.#end();
     } else if (frame instanceof Http2HeadersFrame) {
       const { headers, endStream } = frame;
-      if (this.#headRead) return this.#end(headers);
+      if (this.headRead) return this.#end(headers);
       if (headers.get(":status")?.[0] === "1") return;
-      this.#headRead = true;
+      this.headRead = true;
       this.onHead(headers, endStream);
       if (endStream) this.#end();
     }
@@ -65,8 +65,14 @@ export abstract class Exchange implements ChannelHandler {
     this.fail(error);
   }
 
+  // A stream tells of its end only once it has been read, so a reset or a drop has all of it read.
+
+  userEventTriggered(_context: unknown, event: unknown): void {
+    if (event instanceof Http2ResetFrame) this.readOn(true);
+  }
+
   channelWritabilityChanged(): void {
-    this.#resume?.();
+    if (!this.channel.parent.isActive()) this.readOn(true);
   }
 
   /** Makes the peer's message, around a body that follows the stream. */
@@ -126,10 +132,11 @@ export abstract class Exchange implements ChannelHandler {
         if (!(held instanceof Uint8Array)) {
           throw new TypeError(`A body's chunks must be Uint8Arrays, got ${typeof held}`);
         }
-        while (!channel.isWritable() && !this.stopped) {
-          await new Promise<void>((resolve) => this.#resume = resolve);
-        }
+        if (channel.isWritable()) continue;
+        // An empty frame is never sent, but it settles once all before it has left, or cannot.
+        await channel.send(new Http2DataFrame()).catch(() => this.readOn(true));
       }
+      if (this.stopped) return this.#cancelSource();
     }
     if (!trailers) {
       if (held && !this.begun && !head.has("content-length")) {
@@ -155,8 +162,11 @@ export abstract class Exchange implements ChannelHandler {
     this.#body?.error(reason);
     this.#body = undefined;
     this.#trailers?.reject(reason);
+    this.#cancelSource(reason);
+  }
+
+  #cancelSource(reason?: unknown): void {
     this.#reader?.cancel(reason).catch(() => {});
-    this.#resume?.();
   }
 
   #end(trailers?: Http2Headers): void {

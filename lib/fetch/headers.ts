@@ -3,6 +3,11 @@ import type { Http2Headers } from "../http2/mod.ts";
 /** What HTTP/2 forbids (RFC 9113, section 8.2.2), and `host`, whose place `:authority` takes. */
 const DROPPED = /^((proxy-)?connection|keep-alive|transfer-encoding|upgrade|host)$/;
 
+/** Whether a response has no body, whatever its headers say. */
+export function isBodiless(method: string, status: number): boolean {
+  return method === "HEAD" || status === 204 || status === 205 || status === 304;
+}
+
 /** Adds to `fields` those of `headers` that HTTP/2 carries. */
 export function toFields(headers: Headers, fields: Http2Headers): Http2Headers {
   const named = headers.get("connection")?.toLowerCase().split(",").map((name) => name.trim());

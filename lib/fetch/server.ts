@@ -3,12 +3,11 @@ import {
   Http2Exception,
   Http2Headers,
   Http2HeadersFrame,
-  Http2ResetFrame,
   type Http2StreamHandler,
 } from "../http2/mod.ts";
 import { describe } from "../http2/protocol/checks.ts";
 import { Exchange } from "./exchange.ts";
-import { toFields, toHeaders } from "./headers.ts";
+import { isBodiless, toFields, toHeaders } from "./headers.ts";
 import { abortRequest, createRequest } from "./served_request.ts";
 import { findTrailers } from "./trailers.ts";
 
@@ -57,42 +56,40 @@ class Answer extends Exchange {
     if (!endStream && /^100-continue$/i.test(fields.get("expect")!)) {
       this.channel.writeAndFlush(new Http2HeadersFrame({ ":status": 100 }));
     }
-    this.#answer(this.#request, method === "HEAD");
+    this.#answer(this.#request, method);
   }
 
   /** The handler may yet answer, so the rest of the request is only discarded. */
   protected onCancel(): void {}
 
-  /** A reset does not wait behind a body that is unread, as the error that follows it does. */
-  userEventTriggered(_context: unknown, event: unknown): void {
-    if (!(event instanceof Http2ResetFrame)) return;
-    const { streamId } = this.channel;
-    this.#abort(new Http2Exception(event.errorCode, "The client reset the stream", { streamId }));
-  }
-
   protected fail(error: unknown): void {
     if (this.stopped) return;
     const ours = this.channel.isActive();
-    this.#abort(error);
+    this.stop(error);
+    if (this.#request) abortRequest(this.#request, this.#controller, error);
     if (!ours) return;
     if (!this.begun) this.#refuse(500);
     this.context.fireExceptionCaught(error);
   }
 
-  async #answer(request: Request, headOnly: boolean): Promise<void> {
+  async #answer(request: Request, method: string): Promise<void> {
+    let response: Response | undefined;
     try {
-      const response = await this.#respond(request);
+      response = await this.#respond(request);
       if (!(response instanceof Response)) {
         throw new TypeError(`A handler must give a Response, got ${describe(response)}`);
       }
+      if (response.bodyUsed) throw new TypeError("The Response's body has already been read");
       const head = toFields(response.headers, new Http2Headers().add(":status", response.status));
-      if (headOnly) {
-        response.body?.cancel().catch(() => {});
-        await this.send(head, null, undefined, this.#sent);
-      } else await this.send(head, response.body, findTrailers(response), this.#sent);
+      if (!isBodiless(method, response.status)) {
+        return await this.send(head, response.body, findTrailers(response), this.#sent);
+      }
+      await this.send(head, null, undefined, this.#sent);
     } catch (error) {
       this.fail(error);
     }
+    // Whatever feeds a body that will not be sent can stop.
+    if (response instanceof Response) response.body?.cancel().catch(() => {});
   }
 
   #refuse(status: number): void {
@@ -110,13 +107,6 @@ class Answer extends Exchange {
       this.channel.close();
     }
   };
-
-  #abort(reason: unknown): void {
-    if (this.stopped) return;
-    this.stop(reason);
-    if (this.#request) abortRequest(this.#request, this.#controller, reason);
-    this.readOn();
-  }
 }
 
 /**
