@@ -190,7 +190,7 @@ export class Connection implements Parts {
       this.shutdown.announce(Http2Error.NO_ERROR, toByteBuf(null));
       this.close(this.shutdown.peerError, false);
     }
-    if (!flowing && writer.controlFrames > limit) {
+    if (this.paused && this.settings.greeted && writer.controlFrames > limit) {
       this.close(limitError("Output that the peer does not read", "maxQueuedControlFrames", limit));
     }
     if (writer.output.size === 0 || (this.open && !flowing)) return false;

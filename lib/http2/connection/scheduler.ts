@@ -58,11 +58,17 @@ export class Scheduler {
   /** Fills the output. */
   run(): void {
     const { output } = this.#shared.writer;
-    while (output.size < WRITE_BYTES) {
-      const stream = (this.windowSize > 0 ? this.#starved.poll() : null) ?? this.#ready.poll();
+    for (let first = true; output.size < WRITE_BYTES; first = false) {
+      const resumed = this.windowSize > 0 ? this.#starved.peek() : null;
+      const stream = resumed ?? this.#ready.poll();
       if (stream === null) return;
       // It stays marked during its turn, so that a flush from a callback cannot queue it twice.
       const blocked = this.#send(stream, output.size + TURN_BYTES);
+      if (resumed !== null) {
+        // What another stream left of the credit is no turn, or one might only ever get crumbs.
+        if (blocked && !first && stream.windowSize > 0) continue;
+        this.#starved.poll();
+      }
       stream.scheduled = false;
       if (!blocked) this.#schedule(stream, this.#ready);
       else if (stream.windowSize > 0) this.#schedule(stream, this.#starved);
