@@ -73,6 +73,12 @@ function decodeFields(): number {
   return sum;
 }
 
+// Both sides get time to be compiled, or the first row would measure that.
+for (let round = 0; round < 1000; round++) {
+  readFields(false, false);
+  decodeFields();
+}
+
 // The target is for bytes throughout: a shared slice, compared with an AsciiString constant.
 const variants = [
   { name: "slice, equals ignoring case, hash, parseInt", target: { must: 3, aim: 10 } },

@@ -9,8 +9,8 @@ const CASE_BITS = 0x20202020;
 function letterBits(word: number, first: number): number {
   // Added to seven bits, these carry into the eighth from the first letter on, and past the last.
   const low = word & ~HIGH_BITS;
-  const fromFirst = low + Math.imul(128 - first, ONES);
-  const pastLast = low + Math.imul(128 - first - 26, ONES);
+  const fromFirst = low + Math.imul(128 - first, ONES) | 0;
+  const pastLast = low + Math.imul(128 - first - 26, ONES) | 0;
   return (fromFirst & ~(pastLast | word) & HIGH_BITS) >>> 2;
 }
 
@@ -56,7 +56,7 @@ export function sameButForCase(
 
 /** A byte of `word` that is zero gains its high bit by losing one, and no other does so first. */
 function zeros(word: number): number {
-  return (word - ONES) & ~word;
+  return (word - ONES | 0) & ~word;
 }
 
 /** A number of leading bytes, at most `length`, of which none is `byte`. */
@@ -80,12 +80,13 @@ export function skipOthers(view: DataView, start: number, length: number, byte: 
 /** Flips the case of the 26 letters from `first` on. */
 export function flipLetters(view: DataView, start: number, length: number, first: number): void {
   let done = 0;
-  for (; done < length - 3; done += 4) {
-    const word = view.getInt32(start + done, true);
-    view.setInt32(start + done, word ^ letterBits(word, first), true);
-  }
-  for (; done < length; done++) {
+  // The odd bytes go first: code that has not yet run after a hot loop makes V8 deoptimize it.
+  for (; done < length % 4; done++) {
     const word = view.getInt8(start + done);
     view.setInt8(start + done, word ^ letterBits(word, first));
+  }
+  for (; done < length; done += 4) {
+    const word = view.getInt32(start + done, true);
+    view.setInt32(start + done, word ^ letterBits(word, first), true);
   }
 }

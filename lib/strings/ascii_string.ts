@@ -46,7 +46,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** The string of length 0. */
   static readonly EMPTY_STRING: AsciiString = /* @__PURE__ */ new AsciiString("");
   /** What a search returns when nothing matches. */
-  static readonly INDEX_NOT_FOUND = -1;
+  static readonly INDEX_NOT_FOUND: number = -1;
   /** Makes any two sequences the same key if they differ at most in case. */
   static readonly CASE_INSENSITIVE_HASHER: HashingStrategy<string | CharSequence> = {
     hashCode: (text) => AsciiString.hashCode(text),
