@@ -89,9 +89,8 @@ export class FieldEncoder {
     this.#smallestSize = Math.min(this.#smallestSize, size);
   }
 
-  /** Writes a block at the start of `out`, which holds `encodedBound`, and returns its length. */
-  encode(fields: readonly Field[], out: Uint8Array): number {
-    let at = 0;
+  /** Writes a block at `at`, where there is room for `encodedBound`, and returns its end. */
+  encode(fields: readonly Field[], out: Uint8Array, at = 0): number {
     if (this.#smallestSize !== Infinity) {
       const size = this.#table.capacity;
       if (this.#smallestSize < size) at = writeInteger(out, at, 0x20, 31, this.#smallestSize);

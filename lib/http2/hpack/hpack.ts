@@ -1,3 +1,4 @@
+import { NO_BYTES } from "../frames/byte_collector.ts";
 import { checkBytes, checkInteger } from "../protocol/checks.ts";
 import {
   DEFAULT_HEADER_TABLE_SIZE,
@@ -8,7 +9,9 @@ import { Http2Headers, type Http2HeadersInit, snapshot, wrapFields } from "../pr
 import { DEFAULT_MAX_HEADER_LIST_SIZE } from "../protocol/limits.ts";
 import { FieldDecoder } from "./field_decoder.ts";
 import { encodedBound, FieldEncoder } from "./field_encoder.ts";
-import { scratch } from "./scratch.ts";
+
+/** Blocks share an array of about this size, as one for each would cost more than its encoding. */
+const SLAB_BYTES = 4096;
 
 function checkTableSize(size: number): number {
   return checkInteger("maxTableSize", size, 0, MAX_UNSIGNED_INT);
@@ -61,6 +64,8 @@ export class HpackDecoder {
  */
 export class HpackEncoder {
   readonly #encoder: FieldEncoder;
+  #slab = NO_BYTES;
+  #end = 0;
 
   /** Starts with a table of `maxTableSize` (4,096), which must be what the decoder starts with. */
   constructor(options: { maxTableSize?: number } = {}) {
@@ -74,10 +79,16 @@ export class HpackEncoder {
     this.#encoder.setMaxTableSize(checkTableSize(size));
   }
 
-  /** Encodes one list into bytes that the caller owns. */
+  /** Encodes one list. The block never changes, but may share its buffer with this encoder's others. */
   encode(headers: Http2HeadersInit): Uint8Array {
     const fields = snapshot(headers instanceof Http2Headers ? headers : new Http2Headers(headers));
-    const out = scratch(encodedBound(fields));
-    return out.slice(0, this.#encoder.encode(fields, out));
+    const bound = encodedBound(fields);
+    if (this.#end + bound > this.#slab.length) {
+      this.#slab = new Uint8Array(bound + SLAB_BYTES);
+      this.#end = 0;
+    }
+    const start = this.#end;
+    this.#end = this.#encoder.encode(fields, this.#slab, start);
+    return this.#slab.subarray(start, this.#end);
   }
 }

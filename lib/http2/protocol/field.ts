@@ -64,21 +64,19 @@ export class Field {
   readonly value: string;
   /** Whether it must stay out of every HPACK table on its way. */
   readonly sensitive: boolean;
+  /** What it counts for in a table or a list limit (RFC 7541, section 4.1). */
+  readonly size: number;
   #kind = 0;
 
   constructor(name: string, value: string, sensitive = false) {
     this.name = name;
     this.value = value;
     this.sensitive = sensitive;
+    this.size = name.length + value.length + 32;
   }
 
   get kind(): number {
     return this.#kind ||= classify(this.name, this.value);
-  }
-
-  /** What it counts for in a table or a list limit (RFC 7541, section 4.1). */
-  get size(): number {
-    return this.name.length + this.value.length + 32;
   }
 
   /** Why its kind is a bad one. The value is left out, since it may be a secret. */
