@@ -2,6 +2,7 @@ import { assert, assertEquals } from "#assert";
 import { Http2DataFrame } from "../../../../lib/http2/mod.ts";
 import { fc, test } from "../../../support/harness.js";
 import {
+  assertFault,
   body,
   connected,
   END,
@@ -9,6 +10,7 @@ import {
   head,
   inBothRoles,
   OK,
+  Peer,
   times,
   unthrottled,
 } from "../../../support/http2_peer.js";
@@ -183,4 +185,11 @@ inBothRoles("a closing codec sends its GOAWAY even while paused", [], (role) => 
   peer.codec.pauseOutput();
   peer.codec.abort();
   peer.assertConnectionError("CANCEL");
+});
+
+test("a hang-up before attach fails the requests that waited for it, as safe to retry", async () => {
+  const peer = new Peer("client");
+  const { channel } = peer.request();
+  peer.codec.disconnected(new Error("no route"));
+  assert(assertFault(await channel.closed, "CANCEL", "no route").retryable);
 });

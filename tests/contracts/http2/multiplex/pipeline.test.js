@@ -186,3 +186,18 @@ test("a set-up function's stray result, be it the pipeline, the config or the ch
     assertEquals([[...channel.pipeline].length, channel.isActive()], [0, true]);
   }
 });
+
+test("a set-up function may add several handlers, and the one that it returns comes last", () => {
+  const log = {};
+  const [first, second, last] = ["first", "second", "last"]
+    .map((name) => relay(name, ["handlerAdded", "channelActive"], log));
+  const handler = ({ pipeline }) => {
+    pipeline.addLast(second).addFirst(first).addFirst({});
+    return last;
+  };
+  connected("server", { handler }).request();
+  assertEquals(log, {
+    handlerAdded: ["second", "first", "last"],
+    channelActive: ["first", "second", "last"],
+  });
+});
