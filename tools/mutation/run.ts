@@ -29,9 +29,7 @@ const TARGETS: Record<string, { sources: string; tests: string }> = {
 const [name, ...only] = process.argv.slice(2);
 if (!Object.hasOwn(TARGETS, name)) {
   console.error(
-    `Expected one of ${Object.keys(TARGETS).join(", ")}, got ${
-      name ?? "nothing"
-    }`,
+    `Expected one of ${Object.keys(TARGETS).join(", ")}, got ${name ?? "nothing"}`,
   );
   process.exit(2);
 }

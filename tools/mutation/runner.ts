@@ -129,8 +129,7 @@ function createRunner({ suite }: { suite: string[] }): object {
       }
 
       // Neighbouring mutants tend to die of the same test; failing that, quick tests go first.
-      const cost = (test: Test) =>
-        test === lastKiller ? -1 : milliseconds.get(test.id)!;
+      const cost = (test: Test) => test === lastKiller ? -1 : milliseconds.get(test.id)!;
       const chosen = tests.filter(({ id }) => testFilter?.includes(id) ?? true);
       Object.assign(probe, {
         activeMutant: activeMutant.id,
@@ -139,9 +138,7 @@ function createRunner({ suite }: { suite: string[] }): object {
       });
       for (const test of chosen.sort((a, b) => cost(a) - cost(b))) {
         const patience = 1000 + 4 * milliseconds.get(test.id)!;
-        const failureMessage = await failureOf(() =>
-          within(patience, test.body)
-        );
+        const failureMessage = await failureOf(() => within(patience, test.body));
         if (failureMessage === undefined) continue;
         probe.activeMutant = undefined;
         // A kill counts only if the test passes without the mutant. If an earlier mutant has

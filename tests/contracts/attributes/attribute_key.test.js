@@ -1,10 +1,4 @@
-import {
-  assert,
-  assertEquals,
-  assertFalse,
-  assertStrictEquals,
-  assertThrows,
-} from "#assert";
+import { assert, assertEquals, assertFalse, assertStrictEquals, assertThrows } from "#assert";
 import { AttributeKey } from "../../../lib/attributes/mod.ts";
 import { fc, property, test } from "../../support/harness.js";
 

@@ -6,10 +6,7 @@ import {
   assertStrictEquals,
   assertThrows,
 } from "#assert";
-import {
-  AttributeKey,
-  DefaultAttributeMap,
-} from "../../../lib/attributes/mod.ts";
+import { AttributeKey, DefaultAttributeMap } from "../../../lib/attributes/mod.ts";
 import { fc, property, test } from "../../support/harness.js";
 
 const KEYS = ["red", "green", "blue"].map((name) => AttributeKey.valueOf(name));
@@ -166,8 +163,7 @@ property("many keys, added in any order, keep their own values", [
   fc.uniqueArray(fc.nat(999), { maxLength: 500, size: "max" }),
 ], (numbers) => {
   const map = new DefaultAttributeMap();
-  const attribute = (number) =>
-    map.attr(AttributeKey.valueOf(`number ${number}`));
+  const attribute = (number) => map.attr(AttributeKey.valueOf(`number ${number}`));
   for (const number of numbers) attribute(number).set(number);
   assertEquals(numbers.map((number) => attribute(number).get()), numbers);
 }, { runs: 10 });
