@@ -1,16 +1,10 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { temporaryFolder } from "./children.js";
-import { test } from "./harness.js";
 import { programTest } from "./programs.js";
 
-const absent = spawnSync("openssl", ["version"]).status !== 0;
-
 /** Registers a test that needs certificates. */
-export function tlsTest(name, body) {
-  if (absent) programTest("openssl", name, body);
-  else test(name, body);
-}
+export const tlsTest = (name, body) => programTest("openssl", name, body);
 
 const made = new Map();
 

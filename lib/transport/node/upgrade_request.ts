@@ -120,6 +120,7 @@ export function upgradeBody(
     );
 
     if (length === 0) return finish();
+    if (socket.destroyed) return lose();
     expireAfter(timeoutMillis);
     request.on("readable", pull);
     socket.on("readable", pull).on("end", lose).on("close", lose);

@@ -5,7 +5,7 @@ import { router } from "../../../examples/routes.ts";
 import { Http2Exception } from "../../../lib/http2/mod.ts";
 import { connect, listen } from "../../../lib/transport/node/mod.ts";
 import { identity, tlsTest as test } from "../../support/certificates.js";
-import { exchange, sleep, start } from "../../support/exchange.js";
+import { exchange, sleep, start, until } from "../../support/exchange.js";
 import { assertBytes, noise } from "../../support/noise.js";
 import { dial, PREFACE, serve, watch } from "../../support/sockets.js";
 
@@ -18,8 +18,14 @@ async function assertServes(url, options = trusting()) {
   assertEquals((await exchange(client, "/")).text, "hello, world\n");
 }
 
-async function handshake({ port }, ALPNProtocols) {
-  const socket = connectSecurely({ host: "127.0.0.1", port, ca: identity().cert, ALPNProtocols });
+async function handshake({ port }, ALPNProtocols, allowHalfOpen) {
+  const socket = connectSecurely({
+    host: "127.0.0.1",
+    port,
+    ca: identity().cert,
+    ALPNProtocols,
+    allowHalfOpen,
+  });
   await once(socket, "secureConnect");
   return watch(socket);
 }
@@ -155,6 +161,15 @@ for (const others of [0, 1]) {
     assertEquals([await peer.closed, await client.closed], ["", null]);
   });
 }
+
+test("a client that stays half-open cannot hold close()", async () => {
+  const server = await secure({ gracefulShutdownTimeoutMillis: 0 });
+  using peer = await handshake(server, ["h2"], true);
+  peer.socket.write(PREFACE);
+  await until(() => peer.text !== "");
+  await server.close();
+  await until(() => peer.text.includes("gracefulShutdownTimeoutMillis (0)"));
+});
 
 test("a handshake that ends during close() gets no connection", async () => {
   let accepted = 0;

@@ -208,6 +208,17 @@ for (const ending of ["resetAndDestroy", "end"]) {
   });
 }
 
+test("a socket that is already gone closes the codec without a wait", async () => {
+  const server = createServer().on("upgrade", (_request, socket) => socket.destroy());
+  using served = await serve(server);
+  using _peer = await send(served, asking({ "content-length": 5 }));
+  const [request, socket, head] = await once(server, "upgrade");
+  await sleep(20);
+  const codec = new Http2MultiplexCodec({ server: true, handler: router });
+  assertEquals(await attachUpgrade(codec, request, socket, head), false);
+  assertMatch((await codec.closed).message, /ended 5 bytes short/);
+});
+
 test("the caller's mistake rejects, and the client gets a 500 that leaks nothing", async () => {
   using server = await upgrading({ options: { maxBodySize: -1 } });
   using peer = await send(server, asking());
