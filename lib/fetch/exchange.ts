@@ -14,6 +14,11 @@ import { keepTrailers, type Message } from "./trailers.ts";
 /** How many frames of a body are read ahead. The rest wait in the stream's window. */
 const READ_AHEAD = 8;
 
+/** A few microtasks: enough on each runtime to read to the end of a body made from text or bytes. */
+async function moment(): Promise<void> {
+  for (let count = 0; count < 3; count++) await null;
+}
+
 /** What both roles do on a stream: take one message from it, and send one. */
 export abstract class Exchange implements ChannelHandler {
   protected context!: ChannelHandlerContext;
@@ -101,53 +106,51 @@ export abstract class Exchange implements ChannelHandler {
     sent?: WriteCallback,
   ): Promise<void> {
     const { channel } = this;
-    /** The latest chunk, held back in case it is the last. */
-    let held: Uint8Array | undefined;
-    const write = (end: boolean): void => {
+    const write = (chunk: Uint8Array | undefined, end: boolean): void => {
+      const callback = end ? sent : undefined;
+      const headOnly = !this.begun && !chunk;
       if (!this.begun && !this.stopped) {
-        channel.write(new Http2HeadersFrame(head, end && !held), end && !held ? sent : undefined);
+        if (end && chunk && !head.has("content-length")) head.add("content-length", chunk.length);
+        channel.write(new Http2HeadersFrame(head, end && !chunk), chunk ? undefined : callback);
         this.begun = true;
-        if (!held) return channel.flush();
       }
+      // A head that breaks a rule stops the exchange from inside its write.
       if (this.stopped) return;
-      if (held || end) channel.write(new Http2DataFrame(held, end), end ? sent : undefined);
-      held = undefined;
+      if (!headOnly) channel.write(new Http2DataFrame(chunk, end), callback);
       channel.flush();
     };
 
-    if (body instanceof Uint8Array) held = body;
-    else if (body) {
+    /** The first chunk waits a moment with the head, in case it is the whole body. */
+    let first = body instanceof Uint8Array ? body : undefined;
+    const begin = (): void => this.begun ? undefined : write(first, false);
+    if (body instanceof ReadableStream) {
       const reader = this.#reader = body.getReader();
-      while (!this.stopped) {
-        const next = reader.read();
-        // What is ready at once goes out together. Nothing waits for a chunk that is yet to come.
-        let result = await Promise.race([next, Promise.resolve().then()]);
-        if (!result) {
-          write(false);
-          result = await next;
+      moment().then(begin);
+      for (let next; !this.stopped && !(next = await reader.read()).done;) {
+        const chunk = next.value;
+        if (!(chunk instanceof Uint8Array)) {
+          return this.fail(
+            new TypeError(`A body's chunk must be a Uint8Array, got ${typeof chunk}`),
+          );
         }
-        if (result.done) break;
-        if (held) write(false);
-        held = result.value;
-        if (!(held instanceof Uint8Array)) {
-          throw new TypeError(`A body's chunks must be Uint8Arrays, got ${typeof held}`);
+        if (!first && !this.begun) first = chunk;
+        else {
+          begin();
+          write(chunk, false);
         }
-        if (channel.isWritable()) continue;
         // An empty frame is never sent, but it settles once all before it has left, or cannot.
-        await channel.send(new Http2DataFrame()).catch(() => this.readOn(true));
+        if (!channel.isWritable()) {
+          await channel.send(new Http2DataFrame()).catch(() => this.readOn(true));
+        }
       }
       if (this.stopped) return this.#cancelSource();
     }
-    if (!trailers) {
-      if (held && !this.begun && !head.has("content-length")) {
-        head.add("content-length", held.length);
-      }
-      return write(true);
+    if (trailers) {
+      begin();
+      const fields = toFields(await trailers, new Http2Headers());
+      if (fields.size > 0) return channel.writeAndFlush(new Http2HeadersFrame(fields, true), sent);
     }
-    write(false);
-    const fields = toFields(await trailers, new Http2Headers());
-    if (fields.size === 0) write(true);
-    else channel.writeAndFlush(new Http2HeadersFrame(fields, true), sent);
+    write(this.begun ? undefined : first, true);
   }
 
   /** Reads on. With `all`, it never pauses again. */

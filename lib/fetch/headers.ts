@@ -10,12 +10,12 @@ export function isBodiless(method: string, status: number): boolean {
 
 /** Adds to `fields` those of `headers` that HTTP/2 carries. */
 export function toFields(headers: Headers, fields: Http2Headers): Http2Headers {
-  const named = headers.get("connection")?.toLowerCase().split(",").map((name) => name.trim());
-  for (const [name, value] of headers) {
+  const named = headers.get("connection")?.toLowerCase().match(/[^\s,]+/g);
+  headers.forEach((value, name) => {
     if (name === "te") {
       if (/\btrailers\b/i.test(value)) fields.add(name, "trailers");
     } else if (!DROPPED.test(name) && !named?.includes(name)) fields.add(name, value);
-  }
+  });
   return fields;
 }
 
