@@ -35,4 +35,4 @@ export {
   Http2SettingsFrame,
   type Http2StreamFrame,
   Http2UnknownFrame,
-} from "./multiplex/frames.ts";
+} from "./connection/channel_frames.ts";

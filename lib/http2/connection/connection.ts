@@ -133,8 +133,8 @@ export class Connection implements Parts {
     if (tellPeer) this.shutdown.announce(code, toByteBuf(known));
 
     const { streams } = this.shared;
-    const reason = streams.refusal = cause?.message ?? "The connection is closed";
-    const failure = cause ?? new Http2Exception(Http2Error.CANCEL, reason);
+    const failure = this.closedError();
+    const reason = streams.refusal = failure.message;
     for (const stream of [...streams.all]) {
       const unsent = stream.state === IDLE;
       streams.close(
@@ -146,6 +146,10 @@ export class Connection implements Parts {
     this.pings.fail(failure);
     this.settings.fail(failure);
     this.listener.onClosed(cause);
+  }
+
+  closedError(): Error {
+    return this.cause ?? new Http2Exception(Http2Error.CANCEL, "The connection is closed");
   }
 
   /** Reads what has come, sends what can go, and tells the transport what it needs to know. */

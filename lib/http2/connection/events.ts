@@ -1,18 +1,15 @@
 import type { Http2Exception } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
-import type { Http2Settings } from "../protocol/settings.ts";
+import type { Http2Headers } from "../protocol/headers.ts";
 import type { Stream } from "./stream.ts";
 
 /** Hears of the connection as a whole. Its methods never throw, and may call back into it. */
 export interface ConnectionListener {
   /** The peer opened or promised a stream, which must now be given its listener. */
-  onStream(stream: Stream, promised: Field[] | null, parent: Stream | null): void;
+  onStream(stream: Stream, promised?: Http2Headers, parent?: Stream): void;
   /** A stream was turned away before it had a listener. */
   onRejected(error: Http2Exception): void;
-  onSettings(settings: Partial<Http2Settings>): void;
-  onPing(content: bigint, ack: boolean): void;
-  onGoAway(lastStreamId: number, code: number, debugData: Uint8Array): void;
-  onUnknown(type: number, flags: number, payload: Uint8Array): void;
+  /** SETTINGS, PING, GOAWAY or an unknown frame, already acted on. */
+  onRead(frame: unknown): void;
   /** A batch of input has been read. */
   onBatchEnd(): void;
   onClosed(cause: Error | null): void;

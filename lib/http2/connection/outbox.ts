@@ -1,12 +1,15 @@
 import { detach, NO_BYTES } from "../frames/byte_collector.ts";
 import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
+import { checkInteger, describe } from "../protocol/checks.ts";
 import {
   DEFAULT_MAX_FRAME_SIZE,
   FRAME_HEADER_LENGTH,
   headerListSizeExceeded,
 } from "../protocol/codec_util.ts";
 import { type Field, listSize } from "../protocol/field.ts";
-import type { Message } from "./message.ts";
+import { snapshot } from "../protocol/headers.ts";
+import { Http2DataFrame, Http2HeadersFrame, Http2UnknownFrame } from "./channel_frames.ts";
+import type { Message } from "./message_rules.ts";
 import type { Shared } from "./shared.ts";
 import { RESERVED, Stream, type WriteCallback } from "./stream.ts";
 
@@ -14,15 +17,14 @@ function refuse(fault: string | null): void {
   if (fault !== null) throw new TypeError(fault);
 }
 
-/** In a backlog, tiny views that a proxy passes on must not each hold a whole input chunk. */
-function toHold(stream: Stream, bytes: Uint8Array): Uint8Array {
-  return stream.writes.size() >= 16 && bytes.length < 2048 ? detach(bytes) : bytes;
+export function checkBegun(stream: Stream, frame: unknown): void {
+  if (stream.awaitsHead) refuse(`A stream's first write must be HEADERS, got ${describe(frame)}`);
 }
 
-/** The peer may lower its limit while a frame waits, so only the protocol's minimum is safe. */
-export function checkUnknownPayload({ length }: Uint8Array): void {
-  if (length <= DEFAULT_MAX_FRAME_SIZE) return;
-  throw new RangeError(`An unknown frame holds at most 16384 bytes, got ${length}`);
+function checkExtension(frame: unknown, rule: string): asserts frame is Http2UnknownFrame {
+  if (!(frame instanceof Http2UnknownFrame)) return refuse(`${rule}, got ${describe(frame)}`);
+  // The peer may lower its limit while a frame waits, so only the protocol's minimum is safe.
+  checkInteger("An unknown frame's length", frame.content.length, 0, DEFAULT_MAX_FRAME_SIZE);
 }
 
 /** Checks what the application writes, and queues it. A write that throws changes nothing. */
@@ -33,51 +35,43 @@ export class Outbox {
     this.#shared = shared;
   }
 
-  headers(
-    stream: Stream,
-    fields: readonly Field[],
-    end: boolean,
-    padding: number,
-    callback: WriteCallback | undefined,
-  ): void {
-    const { server, remote } = this.#shared;
-    const message = this.#openMessage(stream);
-    this.#checkSize(stream, fields);
-    refuse(
-      server
-        ? message.responseHeaders(fields, end, stream.request)
-        : message.requestHeaders(fields, end, remote.enableConnectProtocol),
-    );
-    const flags = end ? END_STREAM : 0;
-    const bytes = NO_BYTES;
-    stream.writes.offer({ type: HEADERS, flags, fields, bytes, padding, callback, sent: 0 });
-  }
-
-  data(
-    stream: Stream,
-    bytes: Uint8Array,
-    end: boolean,
-    padding: number,
-    callback: WriteCallback | undefined,
-  ): void {
-    refuse(this.#openMessage(stream).data(bytes.length, end));
-    const flags = end ? END_STREAM : 0;
+  /** Queues any stream frame but a reset, which does not wait. */
+  write(stream: Stream, frame: unknown, callback: WriteCallback | undefined): void {
+    let type = DATA;
+    let flags = 0;
+    let fields = null;
+    let bytes = NO_BYTES;
+    let padding = 0;
+    if (frame instanceof Http2HeadersFrame) {
+      type = HEADERS;
+      fields = snapshot(frame.headers);
+      this.#checkHeaders(stream, fields, frame.endStream);
+    } else if (frame instanceof Http2DataFrame) {
+      checkBegun(stream, frame);
+      bytes = frame.content;
+      refuse(this.#openMessage(stream).data(bytes.length, frame.endStream));
+    } else {
+      checkExtension(frame, "A stream channel writes only stream frames");
+      checkBegun(stream, frame);
+      ({ frameType: type, flags, content: bytes } = frame);
+      stream.pendingBytes += FRAME_HEADER_LENGTH;
+    }
+    if (!(frame instanceof Http2UnknownFrame)) {
+      flags = frame.endStream ? END_STREAM : 0;
+      padding = frame.padding;
+    }
+    // In a backlog, tiny views that a proxy passes on must not each hold a whole input chunk.
+    if (stream.writes.size() >= 16 && bytes.length < 2048) bytes = detach(bytes);
     stream.pendingBytes += bytes.length;
-    bytes = toHold(stream, bytes);
-    stream.writes.offer({ type: DATA, flags, fields: null, bytes, padding, callback, sent: 0 });
+    stream.writes.offer({ type, flags, fields, bytes, padding, callback, sent: 0 });
   }
 
-  unknown(
-    stream: Stream,
-    type: number,
-    flags: number,
-    bytes: Uint8Array,
-    callback: WriteCallback | undefined,
-  ): void {
-    checkUnknownPayload(bytes);
-    stream.pendingBytes += FRAME_HEADER_LENGTH + bytes.length;
-    bytes = toHold(stream, bytes);
-    stream.writes.offer({ type, flags, fields: null, bytes, padding: 0, callback, sent: 0 });
+  /** Sends an unknown frame on stream 0. */
+  writeExtension(frame: unknown): void {
+    checkExtension(frame, "A connection writes only unknown frames");
+    const { writer } = this.#shared;
+    writer.raw(frame.frameType, frame.flags, 0, frame.content);
+    writer.controlFrames++;
   }
 
   /** Promises a stream at once, which puts the promise ahead of any frame that refers to it. */
@@ -98,6 +92,17 @@ export class Outbox {
     shared.sendPushPromise(parent.id, stream.id, fields);
     writer.controlFrames++;
     return stream;
+  }
+
+  #checkHeaders(stream: Stream, fields: readonly Field[], end: boolean): void {
+    const { server, remote } = this.#shared;
+    const message = this.#openMessage(stream);
+    this.#checkSize(stream, fields);
+    refuse(
+      server
+        ? message.responseHeaders(fields, end, stream.request)
+        : message.requestHeaders(fields, end, remote.enableConnectProtocol),
+    );
   }
 
   #openMessage(stream: Stream): Message {

@@ -4,6 +4,12 @@ import { ACK, frameName, SETTINGS } from "../frames/frame_type.ts";
 import { Http2Error, protocolError } from "../protocol/errors.ts";
 import type { Field } from "../protocol/field.ts";
 import type { SettingEntry } from "../protocol/settings.ts";
+import {
+  Http2GoAwayFrame,
+  Http2PingFrame,
+  Http2SettingsFrame,
+  Http2UnknownFrame,
+} from "./channel_frames.ts";
 import type { ConnectionListener } from "./events.ts";
 import { HeaderBlocks } from "./header_blocks.ts";
 import type { Pings } from "./pings.ts";
@@ -100,7 +106,9 @@ export class Receiver implements FrameListener {
 
   onSettings(head: FrameHead, entries: SettingEntry[]): void {
     const { settings, listener } = this.#parts;
-    if (!(head.flags & ACK)) return listener.onSettings(settings.received(entries));
+    if (!(head.flags & ACK)) {
+      return listener.onRead(new Http2SettingsFrame(settings.received(entries)));
+    }
     settings.acknowledged();
     this.followSettings();
   }
@@ -110,13 +118,12 @@ export class Receiver implements FrameListener {
     const ack = (head.flags & ACK) !== 0;
     if (ack) pings.answered(content);
     else shared.writer.ping(content, true);
-    listener.onPing(content, ack);
+    listener.onRead(new Http2PingFrame(content, ack));
   }
 
   onGoAway(_: FrameHead, lastStreamId: number, code: number, debugData: Uint8Array): void {
     const { shutdown, listener } = this.#parts;
-    const notify = (): void => listener.onGoAway(lastStreamId, code, debugData);
-    shutdown.received(lastStreamId, code, debugData, notify);
+    shutdown.received(new Http2GoAwayFrame(lastStreamId, code, debugData), listener);
   }
 
   onWindowUpdate(head: FrameHead, increment: number): void {
@@ -134,7 +141,7 @@ export class Receiver implements FrameListener {
   onUnknown({ type, flags, streamId }: FrameHead, payload: Uint8Array): void {
     const { shared, listener } = this.#parts;
     const target = streamId === 0 ? listener : shared.streams.get(streamId)?.listener;
-    target?.onUnknown(type, flags, payload);
+    target?.onRead(new Http2UnknownFrame(type, flags, payload));
   }
 
   onStreamFault(streamId: number, code: number, message: string): void {

@@ -35,6 +35,7 @@ export class Shared {
   start(stream: Stream, id: number, state: number): void {
     stream.windowSize = this.remote.initialWindowSize;
     stream.receiveWindow = this.local.initialWindowSize;
+    if (!stream.local) this.streams.add(stream);
     this.streams.start(stream, id, state);
   }
 

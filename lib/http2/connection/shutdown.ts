@@ -1,5 +1,7 @@
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { errorName, Http2Error, Http2Exception, quote } from "../protocol/errors.ts";
+import type { Http2GoAwayFrame } from "./channel_frames.ts";
+import type { ConnectionListener } from "./events.ts";
 import type { Pings } from "./pings.ts";
 import type { Shared } from "./shared.ts";
 import { IDLE } from "./stream.ts";
@@ -40,14 +42,16 @@ export class Shutdown {
     }
   }
 
-  /** Takes the peer's GOAWAY. `notify` runs before any stream fails from it. */
-  received(lastStreamId: number, code: number, debugData: Uint8Array, notify: () => void): void {
+  /** Takes the peer's GOAWAY. Everyone hears of it before any stream fails from it. */
+  received(frame: Http2GoAwayFrame, listener: ConnectionListener): void {
+    const { lastStreamId, errorCode: code, content } = frame;
     const { streams } = this.#shared;
-    const text = new TextDecoder().decode(debugData.subarray(0, 1024));
+    const text = new TextDecoder().decode(content.subarray(0, 1024));
     const reason = `The peer sent GOAWAY with ${errorName(code)}${text && `: ${quote(text, 200)}`}`;
     streams.refusal = reason;
     if (code !== Http2Error.NO_ERROR) this.peerError = new Http2Exception(code, reason);
-    notify();
+    for (const stream of [...streams.all]) stream.listener.onEvent(frame);
+    listener.onRead(frame);
     for (const stream of [...streams.all]) {
       if (!stream.local || (stream.state !== IDLE && stream.id <= lastStreamId)) continue;
       // A peer that has begun to answer did process the stream, whatever it says now.

@@ -1,7 +1,8 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
 import type { Field } from "../protocol/field.ts";
-import { Message } from "./message.ts";
+import type { Http2StreamFrame } from "./channel_frames.ts";
+import { Message } from "./message_rules.ts";
 
 /** Hears how a write ended: null once its frame has left for the transport, or why it never will. */
 export type WriteCallback = (error: Error | null) => void;
@@ -21,11 +22,9 @@ export interface Write {
 
 /** Hears of one stream. Its methods never throw, and may call back into the connection. */
 export interface StreamListener {
-  onHeaders(fields: Field[], endStream: boolean, padding: number): void;
-  onData(content: Uint8Array, endStream: boolean, padding: number): void;
-  onUnknown(type: number, flags: number, payload: Uint8Array): void;
+  onRead(frame: Http2StreamFrame): void;
+  /** A reset or a GOAWAY, which does not wait behind frames. */
   onEvent(event: unknown): void;
-  onReset(code: number): void;
   /** Runs a write's callback. */
   onSettled(callback: WriteCallback, error: Error | null): void;
   /** `pendingBytes` has gone down. */
@@ -77,6 +76,11 @@ export class Stream {
 
   constructor(local: boolean) {
     this.local = local;
+  }
+
+  /** Whether it is a client's stream on which nothing has been written. */
+  get awaitsHead(): boolean {
+    return this.state === IDLE && !this.request.begun;
   }
 
   error(code: number, message: string, retryable = false, cause?: unknown): Http2Exception {

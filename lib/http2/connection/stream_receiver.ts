@@ -8,10 +8,12 @@ import {
   protocolError,
 } from "../protocol/errors.ts";
 import { Field } from "../protocol/field.ts";
+import { wrapFields } from "../protocol/headers.ts";
+import { Http2DataFrame, Http2HeadersFrame } from "./channel_frames.ts";
 import type { ConnectionListener } from "./events.ts";
 import type { ReceiveWindows } from "./receive_windows.ts";
 import type { Shared } from "./shared.ts";
-import { ACTIVE, CLOSED, RESERVED, Stream } from "./stream.ts";
+import { ACTIVE, RESERVED, Stream } from "./stream.ts";
 import { MAX_STREAM_ID } from "./stream_table.ts";
 import { TokenBucket } from "./token_bucket.ts";
 
@@ -61,7 +63,7 @@ export class StreamReceiver {
       : stream.response.responseHeaders(fields, end, stream.request);
     if (fault !== null) return this.fault(id, PROTOCOL_ERROR, fault);
     stream.remoteEnded = end;
-    stream.listener.onHeaders(fields, end, head.padding);
+    stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), end, head.padding));
     if (end && stream.localEnded) streams.close(stream, null);
   }
 
@@ -88,7 +90,9 @@ export class StreamReceiver {
     stream.receiveWindow -= length;
     stream.remoteEnded = end;
     if (padding > 0) this.#windows.consumed(stream, padding);
-    if (!empty) stream.listener.onData(bytes.subarray(start, stop), end, padding);
+    if (!empty) {
+      stream.listener.onRead(new Http2DataFrame(bytes.subarray(start, stop), end, padding));
+    }
     if (end && stream.localEnded) streams.close(stream, null);
   }
 
@@ -115,9 +119,8 @@ export class StreamReceiver {
     const fault = fields === null ? this.#listTooLarge() : stream.request.promisedHeaders(fields);
     if (fault !== null) return this.#reject(id, PROTOCOL_ERROR, fault);
     stream.localEnded = true;
-    streams.add(stream);
     this.#shared.start(stream, id, RESERVED);
-    this.#listener.onStream(stream, fields, parent);
+    this.#listener.onStream(stream, wrapFields(fields!), parent);
   }
 
   reset(head: FrameHead, code: number): void {
@@ -158,10 +161,9 @@ export class StreamReceiver {
     fault ??= stream.request.requestHeaders(fields, end, shared.local.enableConnectProtocol);
     if (fault !== null) return this.#reject(id, PROTOCOL_ERROR, fault);
     stream.remoteEnded = end;
-    shared.streams.add(stream);
     shared.start(stream, id, ACTIVE);
-    this.#listener.onStream(stream, null, null);
-    if (stream.state !== CLOSED) stream.listener.onHeaders(fields, end, head.padding);
+    this.#listener.onStream(stream);
+    stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), end, head.padding));
   }
 
   /** The stream on which DATA or HEADERS may arrive, or undefined once the frame is dealt with. */

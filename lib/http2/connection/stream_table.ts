@@ -1,5 +1,6 @@
 import { isOutboundStream } from "../protocol/codec_util.ts";
 import { Http2Error, Http2Exception, protocolError } from "../protocol/errors.ts";
+import { Http2ResetFrame } from "./channel_frames.ts";
 import { ACTIVE, CLOSED, IDLE, RESERVED, type Stream } from "./stream.ts";
 
 export const MAX_STREAM_ID = 0x7fff_ffff;
@@ -111,7 +112,7 @@ export class StreamTable {
     this.move(stream, CLOSED);
     stream.cause ??= cause;
 
-    if (reset) stream.listener.onReset(resetCode);
+    if (reset) stream.listener.onEvent(new Http2ResetFrame(resetCode));
     if (!stream.writes.isEmpty()) stream.failWrites();
     stream.listener.onClosed(reset || stream.remoteEnded);
   }

@@ -2,10 +2,11 @@ import { decodeLatin1 } from "../../bytes/latin1.ts";
 import { readSettings, writeSettings } from "../frames/settings_payload.ts";
 import { HTTP_UPGRADE_STREAM_ID } from "../protocol/codec_util.ts";
 import { protocolError, quote } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
+import { type Http2Headers, snapshot } from "../protocol/headers.ts";
 import { type Http2Settings, toEntries } from "../protocol/settings.ts";
+import { Http2DataFrame, Http2HeadersFrame } from "./channel_frames.ts";
 import type { Connection } from "./connection.ts";
-import { ACTIVE, CLOSED, Stream } from "./stream.ts";
+import { ACTIVE, Stream } from "./stream.ts";
 
 /** The value of HTTP2-Settings: a SETTINGS payload in base64url (RFC 7540, section 3.2.1). */
 export function encodeUpgradeSettings(settings: Partial<Http2Settings>): string {
@@ -55,14 +56,14 @@ export function upgradeClient(
 export function upgradeServer(
   connection: Connection,
   settings: string,
-  fields: readonly Field[],
+  request: Http2Headers,
   body: Uint8Array,
 ): void {
   checkFresh(connection, true);
   const { shared, listener } = connection;
   const stream = new Stream(false);
   const hasBody = body.length > 0;
-  const fault = stream.request.requestHeaders(fields, !hasBody, false) ??
+  const fault = stream.request.requestHeaders(snapshot(request), !hasBody, false) ??
     (hasBody ? stream.request.data(body.length, true) : null);
   if (fault !== null) throw protocolError(fault);
   const payload = decodeUpgradeSettings(settings);
@@ -70,10 +71,9 @@ export function upgradeServer(
 
   stream.remoteEnded = true;
   shared.streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
-  shared.streams.add(stream);
   shared.start(stream, HTTP_UPGRADE_STREAM_ID, ACTIVE);
-  listener.onStream(stream, null, null);
-  if (stream.state !== CLOSED) stream.listener.onHeaders([...fields], !hasBody, 0);
-  if (stream.state !== CLOSED && hasBody) stream.listener.onData(body, true, 0);
+  listener.onStream(stream);
+  stream.listener.onRead(new Http2HeadersFrame(request, !hasBody));
+  if (hasBody) stream.listener.onRead(new Http2DataFrame(body, true));
   listener.onBatchEnd();
 }

@@ -6,7 +6,7 @@ import { encodeUpgradeSettings, upgradeClient, upgradeServer } from "../connecti
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { checkBoolean, checkBytes, checkType, describe } from "../protocol/checks.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
-import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
+import { Http2Headers, type Http2HeadersInit } from "../protocol/headers.ts";
 import { type Http2Limits, resolveLimits, resolveSettings } from "../protocol/limits.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 import type {
@@ -183,8 +183,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
     request: Http2HeadersInit,
     body: Uint8Array = NO_BYTES,
   ): void {
-    const fields = snapshot(new Http2Headers(request));
-    upgradeServer(this.#connection, settings, fields, checkBytes("body", body));
+    upgradeServer(this.#connection, settings, new Http2Headers(request), checkBytes("body", body));
   }
 
   /** For a transport: joins the codec to it, once. The preface leaves and the timeouts start. */
@@ -236,6 +235,6 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   #openConnection(): Connection {
     const connection = this.#connection;
     if (connection.open) return connection;
-    throw connection.cause ?? new Http2Exception(Http2Error.CANCEL, "The connection is closed");
+    throw connection.closedError();
   }
 }

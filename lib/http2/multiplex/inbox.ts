@@ -1,6 +1,6 @@
 import { checkBoolean, checkInteger } from "../protocol/checks.ts";
 import type { ChannelConfig } from "./channel.ts";
-import type { Http2StreamFrame } from "./frames.ts";
+import type { Http2StreamFrame } from "../connection/channel_frames.ts";
 import { UnreadFrames } from "./unread_frames.ts";
 
 /** The channel that an inbox feeds. */

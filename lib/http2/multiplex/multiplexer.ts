@@ -1,21 +1,12 @@
 import { Connection } from "../connection/connection.ts";
 import type { ConnectionListener, WireTap } from "../connection/events.ts";
-import { checkUnknownPayload } from "../connection/outbox.ts";
 import type { Shared } from "../connection/shared.ts";
 import { Stream, type WriteCallback } from "../connection/stream.ts";
-import { describe } from "../protocol/checks.ts";
-import { Http2Error, Http2Exception } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
-import { wrapFields } from "../protocol/headers.ts";
+import { Http2Exception } from "../protocol/errors.ts";
+import type { Http2Headers } from "../protocol/headers.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 import type { Http2Connection, Http2StreamHandler } from "./channel.ts";
 import { type Deferred, deferred } from "./deferred.ts";
-import {
-  Http2GoAwayFrame,
-  Http2PingFrame,
-  Http2SettingsFrame,
-  Http2UnknownFrame,
-} from "./frames.ts";
 import type { Inbox } from "./inbox.ts";
 import { Pipeline, type PipelineEnds } from "./pipeline.ts";
 import { type ChannelHost, StreamChannel } from "./stream_channel.ts";
@@ -58,11 +49,9 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
 
   // What the connection tells it.
 
-  onStream(stream: Stream, promised: Field[] | null, parent: Stream | null): void {
+  onStream(stream: Stream, request?: Http2Headers, parent?: Stream): void {
     const channel = new StreamChannel(this, stream);
-    if (promised !== null) {
-      channel.pushed = { request: wrapFields(promised), by: parent!.listener as StreamChannel };
-    }
+    if (request) channel.pushed = { request, by: parent!.listener as StreamChannel };
     channel.start(this.#handler);
   }
 
@@ -70,22 +59,9 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
     this.pipeline.fireUserEventTriggered(error);
   }
 
-  onSettings(settings: Partial<Http2Settings>): void {
-    this.#read(new Http2SettingsFrame(settings));
-  }
-
-  onPing(content: bigint, ack: boolean): void {
-    this.#read(new Http2PingFrame(content, ack));
-  }
-
-  onGoAway(lastStreamId: number, code: number, debugData: Uint8Array): void {
-    const frame = new Http2GoAwayFrame(lastStreamId, code, debugData);
-    for (const stream of [...this.connection.shared.streams.all]) stream.listener.onEvent(frame);
-    this.#read(frame);
-  }
-
-  onUnknown(type: number, flags: number, payload: Uint8Array): void {
-    this.#read(new Http2UnknownFrame(type, flags, payload));
+  onRead(frame: unknown): void {
+    this.#parentHasRead = true;
+    this.pipeline.fireChannelRead(frame);
   }
 
   onBatchEnd(): void {
@@ -108,22 +84,13 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
   // What the parent's pipeline tells it.
 
   headWrite(message: unknown, callback: WriteCallback | undefined): void {
-    const { open, cause, shared } = this.connection;
-    let error: Error | null = null;
+    const { connection } = this;
     try {
-      if (!(message instanceof Http2UnknownFrame)) {
-        throw new TypeError(`A connection writes only unknown frames, got ${describe(message)}`);
-      }
-      checkUnknownPayload(message.content);
-      if (open) {
-        shared.writer.raw(message.frameType, message.flags, 0, message.content);
-        shared.writer.controlFrames++;
-      } else error = cause ?? new Http2Exception(Http2Error.CANCEL, "The connection is closed");
+      connection.outbox.writeExtension(message);
     } catch (mistake) {
-      if (!callback) return this.escalate(mistake);
-      error = mistake as Error;
+      return callback ? this.pipeline.settle(callback, mistake as Error) : this.escalate(mistake);
     }
-    if (callback) this.pipeline.settle(callback, error);
+    if (callback) this.pipeline.settle(callback, connection.open ? null : connection.closedError());
   }
 
   headFlush(): void {
@@ -145,9 +112,4 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
 
   /** The streams have done nothing wrong, so they go on. */
   handlerFailed(): void {}
-
-  #read(frame: unknown): void {
-    this.#parentHasRead = true;
-    this.pipeline.fireChannelRead(frame);
-  }
 }

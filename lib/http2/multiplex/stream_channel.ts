@@ -1,16 +1,15 @@
 import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
 import type { Connection } from "../connection/connection.ts";
+import { checkBegun } from "../connection/outbox.ts";
 import {
   CLOSED,
-  IDLE,
   type Stream,
   type StreamListener,
   type WriteCallback,
 } from "../connection/stream.ts";
-import { describe } from "../protocol/checks.ts";
+import { checkType, describe } from "../protocol/checks.ts";
 import { Http2Error, limitError } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
-import { Http2Headers, type Http2HeadersInit, snapshot, wrapFields } from "../protocol/headers.ts";
+import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
 import { type Deferred, deferred } from "./deferred.ts";
 import {
@@ -18,8 +17,7 @@ import {
   Http2HeadersFrame,
   Http2ResetFrame,
   type Http2StreamFrame,
-  Http2UnknownFrame,
-} from "./frames.ts";
+} from "../connection/channel_frames.ts";
 import { Inbox, type InboxOwner } from "./inbox.ts";
 import { Pipeline, type PipelineEnds } from "./pipeline.ts";
 
@@ -150,24 +148,20 @@ export class StreamChannel extends DefaultAttributeMap
 
   // What the connection tells it.
 
-  onHeaders(fields: Field[], endStream: boolean, padding: number): void {
-    this.#offer(new Http2HeadersFrame(wrapFields(fields), endStream, padding));
-  }
-
-  onData(content: Uint8Array, endStream: boolean, padding: number): void {
-    this.#offer(new Http2DataFrame(content, endStream, padding));
-  }
-
-  onUnknown(type: number, flags: number, payload: Uint8Array): void {
-    this.#offer(new Http2UnknownFrame(type, flags, payload));
+  onRead(frame: Http2StreamFrame): void {
+    if (!this.#active) return;
+    const inbox = this.config;
+    if (inbox.run === 0) this.#host.reading.push(inbox);
+    inbox.offer(frame);
+    const { streamReceiver, shared: { limits: { maxUnreadFrames } } } = this.#host.connection;
+    if (inbox.unmetered <= maxUnreadFrames) return;
+    const { code, message } = limitError("The unread queue", "maxUnreadFrames", maxUnreadFrames);
+    inbox.discard();
+    streamReceiver.fault(this.#stream.id, code, message);
   }
 
   onEvent(event: unknown): void {
     this.pipeline.fireUserEventTriggered(event);
-  }
-
-  onReset(code: number): void {
-    this.onEvent(new Http2ResetFrame(code));
   }
 
   onSettled(callback: WriteCallback, error: Error | null): void {
@@ -212,17 +206,14 @@ export class StreamChannel extends DefaultAttributeMap
   headWrite(message: unknown, callback: WriteCallback | undefined): void {
     const stream = this.#stream;
     try {
-      if (callback !== undefined && typeof callback !== "function") {
-        const given = describe(callback);
-        callback = undefined;
-        throw new TypeError(`A write's callback must be a function, got ${given}`);
-      }
-      if (!this.#takesWrites()) {
-        return callback && this.onSettled(callback, stream.closedError());
-      }
-      this.#queue(message, callback);
+      if (callback !== undefined) checkType("A write's callback", callback, "function");
+      if (!this.#takesWrites()) return callback && this.onSettled(callback, stream.closedError());
+      if (message instanceof Http2ResetFrame) this.#writeReset(message, callback);
+      else this.#host.connection.outbox.write(stream, message, callback);
     } catch (error) {
-      return this.#failWrite(message, callback, error as Error);
+      if (typeof callback === "function") this.onSettled(callback, error as Error);
+      else this.pipeline.fireExceptionCaught(error);
+      if (message instanceof Http2HeadersFrame && stream.awaitsHead) this.handlerFailed(error);
     }
     if (this.#writable && stream.pendingBytes > HIGH_WATER_MARK) this.#setWritable(false);
   }
@@ -269,46 +260,12 @@ export class StreamChannel extends DefaultAttributeMap
     return value === this || value === this.pipeline || value === this.config;
   }
 
-  #queue(message: unknown, callback: WriteCallback | undefined): void {
-    const stream = this.#stream;
-    const { outbox, scheduler } = this.#host.connection;
-    if (message instanceof Http2HeadersFrame) {
-      const { headers, endStream, padding } = message;
-      outbox.headers(stream, snapshot(headers), endStream, padding, callback);
-    } else if (!isStreamFrame(message)) {
-      throw new TypeError(`A stream channel writes only stream frames, got ${describe(message)}`);
-    } else if (stream.state === IDLE && !stream.request.begun) {
-      throw new TypeError(`A stream's first write must be HEADERS, got ${describe(message)}`);
-    } else if (message instanceof Http2DataFrame) {
-      outbox.data(stream, message.content, message.endStream, message.padding, callback);
-    } else if (message instanceof Http2UnknownFrame) {
-      outbox.unknown(stream, message.frameType, message.flags, message.content, callback);
-    } else {
-      scheduler.flush(stream);
-      this.#sendLast();
-      this.#reset(message.errorCode);
-      if (callback) this.onSettled(callback, null);
-    }
-  }
-
-  #failWrite(message: unknown, callback: WriteCallback | undefined, error: Error): void {
-    if (callback) this.onSettled(callback, error);
-    else this.pipeline.fireExceptionCaught(error);
-    const stream = this.#stream;
-    if (message instanceof Http2HeadersFrame && stream.state === IDLE && !stream.request.begun) {
-      this.handlerFailed(error);
-    }
-  }
-
-  #offer(frame: Http2StreamFrame): void {
-    const inbox = this.config;
-    if (inbox.run === 0) this.#host.reading.push(inbox);
-    inbox.offer(frame);
-    const { streamReceiver, shared: { limits: { maxUnreadFrames } } } = this.#host.connection;
-    if (inbox.unmetered <= maxUnreadFrames) return;
-    const { code, message } = limitError("The unread queue", "maxUnreadFrames", maxUnreadFrames);
-    inbox.discard();
-    streamReceiver.fault(this.#stream.id, code, message);
+  #writeReset(frame: Http2ResetFrame, callback: WriteCallback | undefined): void {
+    checkBegun(this.#stream, frame);
+    this.#host.connection.scheduler.flush(this.#stream);
+    this.#sendLast();
+    this.#reset(frame.errorCode);
+    if (callback) this.onSettled(callback, null);
   }
 
   #takesWrites(): boolean {
@@ -352,11 +309,4 @@ export class StreamChannel extends DefaultAttributeMap
     pipeline.dismantle();
     this.#closed?.resolve(stream.cause);
   }
-}
-
-function isStreamFrame(
-  message: unknown,
-): message is Http2DataFrame | Http2UnknownFrame | Http2ResetFrame {
-  return message instanceof Http2DataFrame || message instanceof Http2UnknownFrame ||
-    message instanceof Http2ResetFrame;
 }

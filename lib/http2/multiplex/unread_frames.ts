@@ -1,6 +1,10 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
 import { ByteCollector, detach } from "../frames/byte_collector.ts";
-import { Http2DataFrame, type Http2StreamFrame, Http2UnknownFrame } from "./frames.ts";
+import {
+  Http2DataFrame,
+  type Http2StreamFrame,
+  Http2UnknownFrame,
+} from "../connection/channel_frames.ts";
 
 /** Up to this many frames keep their boundaries. Behind them, small DATA frames are merged. */
 const UNMERGED_FRAMES = 16;
