@@ -49,9 +49,13 @@ property(
 
 test("a LinkedQueue grows in bounded steps, and not at all while its size holds steady", () => {
   const lengths = [];
-  const construct = (Type, [length]) => (lengths.push(length), new Type(length));
   const queue = new LinkedQueue();
-  const restore = replace(globalThis, "Array", new Proxy(Array, { construct }));
+  const { fill } = Array.prototype;
+  // Every ring but the first is filled with nulls as it is made.
+  const restore = replace(Array.prototype, "fill", function (value) {
+    lengths.push(this.length);
+    return fill.call(this, value);
+  });
   try {
     for (let turn = 0; turn < 100; turn++) queue.drain(() => {}, queue.fill(() => turn, 4));
     lengths.push("then 3,000");

@@ -110,6 +110,16 @@ test("a call that can go ahead does so at once, and a waiting one sleeps until w
   }
 });
 
+test("however many calls wait, they share one sleep", async () => {
+  const queue = makeQueue(SHARED_TYPES[0], 32);
+  const sleeps = await withoutTimeouts(async () => {
+    const takes = range(32).map(() => queue.take());
+    queue.fill(() => queue.size());
+    assertEquals(await Promise.all(takes), range(32));
+  });
+  assertEquals(sleeps, 1);
+});
+
 test("a signal already aborted, a bare signal or a bad element rejects and changes nothing", async () => {
   const signal = AbortSignal.abort(new Error("too late"));
   for (const Type of SHARED_TYPES) {
