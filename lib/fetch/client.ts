@@ -19,6 +19,12 @@ const MAX_REFUSALS = 4;
 
 const cancellation = (message: string): Error => new Http2Exception(Http2Error.CANCEL, message);
 
+/** Fails a call for what ended the latest connection, if that has ended. */
+async function giveUp(call: Call, codec: Http2MultiplexCodec): Promise<void> {
+  const cause = await Promise.race([codec.closed, null]);
+  call.abort(cause ?? cancellation(`${MAX_DIALS} connections in a row gave no response`));
+}
+
 /**
  * A client with a `fetch` that sends every request over one connection.
  *
@@ -42,8 +48,8 @@ export class Http2Client implements AsyncDisposable {
   /** Every open connection. Those before the current one are finishing their streams. */
   readonly #codecs = new Set<Http2MultiplexCodec>();
   #codec: Http2MultiplexCodec | undefined;
-  /** The latest connection whose server has told its stream limit. */
-  #greeted: Http2MultiplexCodec | undefined;
+  /** Whether the server has told the current connection its stream limit. */
+  #greeted = false;
   #dialing: AbortController | undefined;
   #dials = 0;
   /** What `#dials` was at the latest response. */
@@ -113,19 +119,22 @@ export class Http2Client implements AsyncDisposable {
   };
 
   #dispatch(): void {
-    for (let call: Call | null; (call = this.#waiting.peek()); this.#waiting.poll()) {
+    for (let call; (call = this.#waiting.peek());) {
       const codec = this.#codec!;
+      const usable = codec?.canOpenStreams();
+      const dial = !usable && this.#dial;
+      // A guess at the limit could get a body refused that cannot be sent again.
+      const limit = this.#greeted ? codec.remoteSettings.maxConcurrentStreams : 1;
+      if (!call.aborted) {
+        if (this.#dialing || (usable && codec.streamCount >= limit)) return;
+        const fruitless = this.#dials - Math.max(call.dials, this.#answeredAt);
+        if (dial && fruitless < MAX_DIALS) return void this.#redial(dial);
+      }
+      // It leaves the queue first, since reading its body may call `fetch` again.
+      this.#waiting.poll();
       if (call.aborted) continue;
-      if (codec?.canOpenStreams()) {
-        // A guess at the limit could get a body refused that cannot be sent again.
-        const limit = codec === this.#greeted ? codec.remoteSettings.maxConcurrentStreams : 1;
-        if (codec.streamCount >= limit) return;
-        this.#send(call, codec);
-      } else if (!this.#dial) this.#send(call, codec);
-      else if (this.#dialing) return;
-      else if (this.#dials - Math.max(call.dials, this.#answeredAt) < MAX_DIALS) {
-        return void this.#redial(this.#dial);
-      } else this.#giveUp(call, codec);
+      if (dial) giveUp(call, codec);
+      else this.#send(call, codec);
     }
   }
 
@@ -137,11 +146,6 @@ export class Http2Client implements AsyncDisposable {
       if (error.retryable && replayable && call.refusals < MAX_REFUSALS) this.#waiting.offer(call);
       else call.abort(error);
     }).start(codec);
-  }
-
-  async #giveUp(call: Call, codec: Http2MultiplexCodec): Promise<void> {
-    const cause = codec.isActive() ? null : await codec.closed;
-    call.abort(cause ?? cancellation(`${MAX_DIALS} connections in a row gave no response`));
   }
 
   async #redial(dial: Http2Dial): Promise<void> {
@@ -162,6 +166,7 @@ export class Http2Client implements AsyncDisposable {
 
   #adopt(codec: Http2MultiplexCodec): void {
     this.#codecs.add(this.#codec = codec);
+    this.#greeted = false;
     codec.pipeline.addFirst({
       // SETTINGS may have raised the limit, or a GOAWAY may call for a new connection.
       channelReadComplete: (context) => {
@@ -171,7 +176,7 @@ export class Http2Client implements AsyncDisposable {
     });
     // SETTINGS come before a PING's answer, even on a codec that had them before it came here.
     codec.ping().then(() => {
-      if (codec === this.#codec) this.#greeted = codec;
+      this.#greeted ||= codec === this.#codec;
       this.#wake();
     }, () => {});
     codec.closed.then(() => {

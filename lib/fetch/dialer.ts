@@ -40,6 +40,7 @@ export function dialAfter(
       const message = `The dial exceeds dialTimeoutMillis (${limit})`;
       timer = setTimeout(() => controller.abort(new DOMException(message, "TimeoutError")), limit);
       const codec = toCodec(await dial(signal), options);
+      signal.onabort = () => codec.close();
       if (signal.aborted) codec.close();
       resolve(codec);
     };

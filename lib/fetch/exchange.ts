@@ -106,6 +106,12 @@ export abstract class Exchange implements ChannelHandler {
     sent?: WriteCallback,
   ): Promise<void> {
     const { channel } = this;
+    let room: Promise<void> | undefined;
+    const lose = (error: unknown): void => {
+      // A whole message that is unread must not be lost to the failure of ours.
+      this.readOn(true);
+      this.fail(error);
+    };
     const write = (chunk: Uint8Array | undefined, end: boolean): void => {
       const callback = end ? sent : undefined;
       const headOnly = !this.begun && !chunk;
@@ -118,6 +124,8 @@ export abstract class Exchange implements ChannelHandler {
       if (this.stopped) return;
       if (!headOnly) channel.write(new Http2DataFrame(chunk, end), callback);
       channel.flush();
+      // An empty frame is never sent, but it settles once all before it has left, or cannot.
+      if (!end && !channel.isWritable()) room = channel.send(new Http2DataFrame()).catch(lose);
     };
 
     /** The first chunk waits a moment with the head, in case it is the whole body. */
@@ -138,12 +146,9 @@ export abstract class Exchange implements ChannelHandler {
           begin();
           write(chunk, false);
         }
-        // An empty frame is never sent, but it settles once all before it has left, or cannot.
-        if (!channel.isWritable()) {
-          await channel.send(new Http2DataFrame()).catch(() => this.readOn(true));
-        }
+        if (!channel.isWritable()) await room;
       }
-      if (this.stopped) return this.#cancelSource();
+      if (this.stopped) return reader.cancel().catch(() => {});
     }
     if (trailers) {
       begin();
@@ -165,10 +170,6 @@ export abstract class Exchange implements ChannelHandler {
     this.#body?.error(reason);
     this.#body = undefined;
     this.#trailers?.reject(reason);
-    this.#cancelSource(reason);
-  }
-
-  #cancelSource(reason?: unknown): void {
     this.#reader?.cancel(reason).catch(() => {});
   }
 
@@ -176,6 +177,6 @@ export abstract class Exchange implements ChannelHandler {
     this.ended = true;
     this.#body?.close();
     this.#body = undefined;
-    this.#trailers?.resolve(trailers ? toHeaders(trailers, new Headers()) : new Headers());
+    this.#trailers?.resolve(toHeaders(trailers ?? new Http2Headers(), new Headers()));
   }
 }

@@ -28,13 +28,6 @@ class SignalledRequest extends Request {
   override clone(): Request {
     return new Request(super.clone(), { signal: this.signal });
   }
-
-  static abort(request: SignalledRequest): void {
-    const builtIn: AbortSignal = Reflect.get(Request.prototype, "signal", request);
-    const reason = { value: request.signal.reason };
-    Object.defineProperties(builtIn, { aborted: { value: true }, reason })
-      .dispatchEvent(new Event("abort"));
-  }
 }
 
 export function createRequest(
@@ -50,5 +43,8 @@ export function createRequest(
 
 export function abortRequest(request: Request, controller: AbortController, reason: unknown): void {
   controller.abort(reason);
-  if (request instanceof SignalledRequest) SignalledRequest.abort(request);
+  if (!copiesListen) return;
+  const builtIn: AbortSignal = Reflect.get(Request.prototype, "signal", request);
+  Object.defineProperties(builtIn, { aborted: { value: true }, reason: { value: reason } })
+    .dispatchEvent(new Event("abort"));
 }

@@ -53,10 +53,10 @@ class Answer extends Exchange {
     } catch {
       return this.#refuse(400);
     }
-    if (!endStream && /^100-continue$/i.test(fields.get("expect")!)) {
+    if (!endStream && fields.has("expect")) {
       this.channel.writeAndFlush(new Http2HeadersFrame({ ":status": 100 }));
     }
-    this.#answer(this.#request, method);
+    this.#answer(this.#request);
   }
 
   /** The handler may yet answer, so the rest of the request is only discarded. */
@@ -72,7 +72,7 @@ class Answer extends Exchange {
     this.context.fireExceptionCaught(error);
   }
 
-  async #answer(request: Request, method: string): Promise<void> {
+  async #answer(request: Request): Promise<void> {
     let response: Response | undefined;
     try {
       response = await this.#respond(request);
@@ -81,7 +81,7 @@ class Answer extends Exchange {
       }
       if (response.bodyUsed) throw new TypeError("The Response's body has already been read");
       const head = toFields(response.headers, new Http2Headers().add(":status", response.status));
-      if (!isBodiless(method, response.status)) {
+      if (!isBodiless(request.method, response.status)) {
         return await this.send(head, response.body, findTrailers(response), this.#sent);
       }
       await this.send(head, null, undefined, this.#sent);

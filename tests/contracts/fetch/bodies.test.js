@@ -173,3 +173,26 @@ test("an abort during the body fails that with its reason and resets the stream"
   assertEquals(await assertRejects(() => text), reason);
   assertEquals((await cancelled).code, Http2Error.CANCEL);
 });
+
+test("a drop ends an exchange in which both bodies are held up", async () => {
+  const { stream, controller, cancelled } = source();
+  controller.enqueue(new Uint8Array(1_000_000));
+  let signal;
+  const respond = (request) => (signal = request.signal, new Response(stream));
+  await using peers = pair(respond, {}, { initialWindowSize: 1000 });
+  const response = await peers.fetch("/", post(new Uint8Array(250_000)));
+  await idle();
+  peers.connections[0].disconnected();
+  assertEquals([await cancelled, peers.errors], [await aborted(signal), []]);
+  await assertRejects(() => response.arrayBuffer(), Http2Exception);
+});
+
+test("a long early answer stays whole when the upload that it stops is held up", async () => {
+  const respond = () => idle().then(() => new Response(new Uint8Array(1_000_000)));
+  await using peers = pair(respond);
+  const { stream, controller, cancelled } = source();
+  controller.enqueue(new Uint8Array(1_000_000));
+  const response = await peers.fetch("/", post(stream));
+  await cancelled;
+  assertEquals((await response.arrayBuffer()).byteLength, 1_000_000);
+});

@@ -135,3 +135,34 @@ test("a client refuses what it cannot use, and names it", () => {
     assertThrows(() => new Http2Client(never, { [name]: -1 }), RangeError, name);
   }
 });
+
+test("a body whose source calls fetch is sent once", async () => {
+  const paths = [];
+  await using peers = pair(async (request) => {
+    paths.push(request.url.slice(ORIGIN.length));
+    return new Response(`(${await request.text()})`);
+  });
+  await (await peers.fetch("/first")).text();
+  const body = new ReadableStream({
+    async pull(controller) {
+      controller.enqueue(await (await peers.fetch("/inner")).bytes());
+      controller.close();
+    },
+  }, { highWaterMark: 0 });
+  await idle();
+  assertEquals(await (await peers.fetch("/outer", { method: "POST", body })).text(), "(())");
+  assertEquals(paths.sort(), ["/first", "/inner", "/outer"]);
+});
+
+property("a connection is closed however soon after its dial the client is", [
+  fc.nat(12),
+], async (microtasks) => {
+  await using peers = pair(never);
+  const controller = new AbortController();
+  peers.fetch("/", { signal: controller.signal }).catch(() => {});
+  controller.abort();
+  for (let count = 0; count < microtasks; count++) await null;
+  await peers.client.close();
+  await idle();
+  assertEquals(peers.connections.map((codec) => codec.isActive()), [false]);
+}, { runs: 30 });
