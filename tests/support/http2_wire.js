@@ -136,7 +136,7 @@ export const reset = (id, code = "CANCEL") =>
   frame("RST_STREAM", 0, id, uint32(numberOf(CODES, code)));
 export const windowUpdate = (id, increment) => frame("WINDOW_UPDATE", 0, id, uint32(increment));
 
-export function parseSettings(payload) {
+function parseSettings(payload) {
   const view = new DataView(payload.buffer, payload.byteOffset, payload.length);
   const values = {};
   for (let at = 0; at < payload.length; at += 6) {

@@ -58,8 +58,8 @@ property("a server's promise leaves ahead of its parent's frames, and the push i
   ]);
 }, { runs: 10 });
 
-test("a push that the RFC forbids throws, and sends nothing", () => {
-  const peer = connected("server");
+test("a push that cannot be made throws, and sends nothing", () => {
+  const peer = connected("server", {}, { maxHeaderListSize: 300 });
   const [open, ended, closed] = times(3, () => peer.open().channel);
   const pushed = open.push(STYLE);
   ended.write(body(0, true));
@@ -72,6 +72,11 @@ test("a push that the RFC forbids throws, and sends nothing", () => {
     ":authority",
   );
   assertThrows(() => open.push({ ...GET, "content-length": 1 }), TypeError, "content-length");
+  assertThrows(
+    () => open.push({ ...GET, x: "a".repeat(200) }),
+    Http2Exception,
+    "maxHeaderListSize",
+  );
   assertThrows(() => open.push(STYLE, 5), TypeError, "handler");
   assertThrows(() => pushed.push(STYLE), TypeError, "that a client opened");
   assertThrows(() => ended.push(STYLE), TypeError, "already ended");
