@@ -14,10 +14,13 @@ const results = new MpscLinkedAtomicQueue(int32Codec);
 const failure = new AbortController();
 const { signal } = failure;
 
-for (let worker = 0; worker < WORKERS; worker++) {
-  new Worker(new URL("./worker_pool_worker.ts", import.meta.url), {
+for (let count = 0; count < WORKERS; count++) {
+  const worker = new Worker(new URL("./worker_pool_worker.ts", import.meta.url), {
     workerData: { jobs: jobs.buffer, results: results.buffer, numbersPerJob: NUMBERS_PER_JOB },
-  }).on("error", (error) => failure.abort(error));
+  });
+  worker.on("error", (error) => failure.abort(error));
+  // A waiting `put` or `take` keeps the process alive, so the workers need not.
+  worker.unref();
 }
 
 // A job is the first number of a range. `put` waits whenever the workers are 16 jobs behind.
