@@ -169,17 +169,16 @@ export class StreamReceiver {
   /** The stream on which DATA or HEADERS may arrive, or undefined once the frame is dealt with. */
   #receiving(head: FrameHead): Stream | undefined {
     const stream = this.find(head);
-    if (stream === undefined) this.#shared.streams.checkLateFrame(head.streamId);
-    else if (!stream.remoteEnded) return stream;
-    else {
-      const message = `${frameName(head.type)} came on stream ${stream.id} after its end`;
-      if (stream.state === RESERVED) throw protocolError(message);
-      this.fault(stream.id, STREAM_CLOSED, message);
-    }
+    if (stream !== undefined && !stream.remoteEnded) return stream;
+    const id = head.streamId;
+    const message = `${frameName(head.type)} came on stream ${id} after its end`;
+    if (stream?.state === RESERVED) throw protocolError(message);
+    if (stream !== undefined) this.fault(id, STREAM_CLOSED, message);
+    else if (this.#shared.streams.checkLateFrame(id)) this.#reject(id, STREAM_CLOSED, message);
     return undefined;
   }
 
-  /** Turns away a stream that has no listener yet, with `resetCode` unless that is -1. */
+  /** Turns away a stream that has no listener, with `resetCode` unless that is -1. */
   #reject(streamId: number, code: number, message: string, resetCode = code): void {
     this.#chargeReset();
     if (resetCode >= 0) this.#shared.writer.reset(streamId, resetCode);

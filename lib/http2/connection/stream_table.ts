@@ -28,6 +28,7 @@ export class StreamTable {
   /**
    * A frame on a closed stream is a fault only if the peer knew of the close. Remembering the
    * latest such streams, and not those that we reset, keeps late frames harmless for ever.
+   * An id is negated where the peer reset the stream.
    */
   readonly #endedByPeer: number[] = new Array(REMEMBERED).fill(0);
   #skippedAbove = 0;
@@ -55,14 +56,21 @@ export class StreamTable {
     return isOutboundStream(this.#server, id) ? id >= this.nextLocalId : id > this.lastRemoteId;
   }
 
-  /** Throws if the peer cannot have sent DATA or HEADERS on this closed stream in good faith. */
-  checkLateFrame(id: number): void {
-    if (this.#endedByPeer[id >> 1 & REMEMBERED - 1] === id) {
+  /**
+   * Throws if the peer cannot have sent DATA or HEADERS on this closed stream in good faith. A frame
+   * that the peer's own reset overtook is the fault of that stream alone, and gives true, once.
+   */
+  checkLateFrame(id: number): boolean {
+    const slot = id >> 1 & REMEMBERED - 1;
+    if (this.#endedByPeer[slot] === id) {
       throw new Http2Exception(Http2Error.STREAM_CLOSED, `The peer had already ended stream ${id}`);
     }
     if (id > this.#skippedAbove && id < this.#skippedBelow && !isOutboundStream(this.#server, id)) {
       throw protocolError(`Stream ${id} came after stream ${this.#skippedBelow}`);
     }
+    if (this.#endedByPeer[slot] !== -id) return false;
+    this.#endedByPeer[slot] = 0;
+    return true;
   }
 
   /** Notes that the peer has used an id, whether or not its stream is accepted. */
@@ -105,7 +113,7 @@ export class StreamTable {
     const reset = resetCode >= 0;
     if (stream.state !== IDLE) this.#byId.delete(stream.id);
     if (reset || (stream.remoteEnded && stream.localEnded)) {
-      this.#endedByPeer[stream.id >> 1 & REMEMBERED - 1] = stream.id;
+      this.#endedByPeer[stream.id >> 1 & REMEMBERED - 1] = reset ? -stream.id : stream.id;
     }
     const last = this.all.pop()!;
     if (last !== stream) this.all[last.slot = stream.slot] = last;

@@ -162,13 +162,21 @@ inBothRoles("each side of a stream ends on its own, and the second end closes it
   assertEquals([peer.heard(), await stream.channel.closed], [["DATA 1 2 END"], null]);
 }, { runs: 8 });
 
-inBothRoles("DATA or HEADERS on a stream that the peer has closed ends the connection", [
+inBothRoles("DATA or HEADERS behind the peer's own reset is an error of that stream alone", [
   oneOf("DATA", "HEADERS"),
-  fc.constantFrom(wire.reset(1), wire.data(1, 0, END)),
-], (role, make, closing) => {
+], (role, make) => {
+  const peer = connected(role);
+  peer.open();
+  peer.send(wire.reset(1), make(1), make(1));
+  assertEquals([peer.heard(), peer.codec.isActive()], [["RST_STREAM 1 STREAM_CLOSED"], true]);
+}, { runs: 8 });
+
+inBothRoles("DATA or HEADERS on a stream that both sides have ended ends the connection", [
+  oneOf("DATA", "HEADERS"),
+], (role, make) => {
   const peer = connected(role);
   peer.open().channel.writeAndFlush(body(0, true));
-  peer.send(closing, make(1)).assertConnectionError("STREAM_CLOSED");
+  peer.send(wire.data(1, 0, END), make(1)).assertConnectionError("STREAM_CLOSED");
 }, { runs: 16 });
 
 inBothRoles("late frames on a stream that we reset are ignored, however many were reset since", [
