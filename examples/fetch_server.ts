@@ -10,7 +10,7 @@ const { values } = parseArgs({ options: { port: { type: "string", default: "8080
 
 function respond(request: Request): Response {
   const { url } = request;
-  // Parsing the URL again would cost as much as all the rest of this function.
+  // The URL is already in normal form, so its path needs no second parse.
   const path = url.slice(url.indexOf("/", "https://".length)).split("?", 1)[0];
   if (path === "/") return new Response("hello, world\n");
   // A body that is passed on takes its trailers with it.

@@ -17,6 +17,7 @@ export class Call {
   cancel: ((reason: unknown) => void) | undefined;
   resolve!: (response: Response) => void;
   #reject!: (reason: unknown) => void;
+  readonly #onAbort = (): void => this.abort(this.request.signal.reason);
 
   constructor(input: string | URL | Request, init: RequestInit | undefined, dials: number) {
     const body = init?.body ?? null;
@@ -29,7 +30,7 @@ export class Call {
       throw new TypeError(`A URL must be http: or https:, got ${new URL(url).protocol}`);
     }
     signal.throwIfAborted();
-    signal.onabort = () => this.abort(signal.reason);
+    signal.addEventListener("abort", this.#onAbort);
     this.response = new Promise((resolve, reject) => {
       this.resolve = resolve;
       this.#reject = reject;
@@ -51,6 +52,6 @@ export class Call {
 
   /** Stops listening, so that a signal that lives long does not keep the call alive. */
   release(): void {
-    this.request.signal.onabort = null;
+    this.request.signal.removeEventListener("abort", this.#onAbort);
   }
 }

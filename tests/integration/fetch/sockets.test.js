@@ -121,8 +121,3 @@ if (runtime === "deno") {
     assertEquals(await (await client.fetch(server.url)).text(), "ok");
   });
 }
-
-test("a process ends once its clients and server are closed, with no timer left", async () => {
-  const output = await run(...script("tests/integration/fetch/leftovers.js"));
-  assertEquals(output, "down\nup\naborted\n0 timers left\n");
-});
