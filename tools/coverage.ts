@@ -1,14 +1,27 @@
-import { relative } from "node:path";
+import { readdirSync, rmSync } from "node:fs";
+import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
-import { run } from "./project.ts";
+import { readText, run } from "./project.ts";
 
 const REQUIRED_PERCENT = 95;
+
+/** A child process that a test kills leaves half a profile, on which Deno would give up. */
+function removeUnfinished(profiles: string): void {
+  for (const name of readdirSync(profiles)) {
+    try {
+      JSON.parse(readText(join(profiles, name)));
+    } catch {
+      rmSync(join(profiles, name));
+    }
+  }
+}
 
 /**
  * Prints the line coverage of lib/ from Deno's profiles, and says whether it is enough. Deno's
  * figure is used because it counts no comment or blank line as covered, where Node's does.
  */
 export function reportCoverage(profiles: string): boolean {
+  removeUnfinished(profiles);
   const include = `--include=^${pathToFileURL("lib/").href.replace(/[^\w/:-]/g, "\\$&")}`;
   const lcov = run("deno", ["coverage", "--lcov", include, profiles]);
   let [covered, total] = [0, 0];

@@ -89,9 +89,14 @@ folderTest("the structure check takes no comment or string for code", (folder) =
 });
 
 folderTest("a run whose tests pass still fails if they cover too little", (folder) => {
-  const tests = "tests/integration/packaging/entries.test.js";
-  copyProject(folder);
-  const { status, stdout } = attempt(folder, "node", "tools/test.ts", "deno", "--coverage", tests);
+  write(copyProject(folder), {
+    // The empty profile is what a killed child process leaves.
+    "tests/little.test.js": `import "../mod.ts";
+      const profile = Deno.env.get("DENO_COVERAGE_DIR") + "/killed.json";
+      Deno.test("little", () => Deno.writeTextFileSync(profile, ""));`,
+  });
+  const command = ["node", "tools/test.ts", "deno", "--coverage", "tests/little.test.js"];
+  const { status, stdout } = attempt(folder, ...command);
   assertEquals(status, 1);
   assertMatch(stdout, /line coverage of lib\/: \d\d?\.\d\d%[^]*\n1 passed, 1 failed\n$/);
 });
