@@ -1,6 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 import { denoConfig, readText } from "../project.ts";
 
+/** deno.json names what the contract tests import, or `deno test` would download every package. */
+const CONTRACT_PACKAGES = ["fast-check", "hono"];
+
 /** Bun builds nothing that it installs from git, so it takes the sources, as types then do. */
 function npmTargets(source: string): Record<string, string | string[]> {
   const compiled = source.replace(/^\.(.*)\.ts$/, "./dist$1");
@@ -12,8 +15,11 @@ export function* checkManifests(): Generator<string> {
   const { name, version, license, exports } = denoConfig();
   const { devDependencies } = JSON.parse(readText("package.json"));
   const expected = {
-    // Named there, it is the one package that a bare `deno test` downloads.
-    "deno.json": { imports: { "fast-check": `npm:fast-check@${devDependencies?.["fast-check"]}` } },
+    "deno.json": {
+      imports: Object.fromEntries(
+        CONTRACT_PACKAGES.map((used) => [used, `npm:${used}@${devDependencies?.[used]}`]),
+      ),
+    },
     "jsr.json": { name, version, license, exports },
     "package.json": {
       name,
