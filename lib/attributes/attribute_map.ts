@@ -1,3 +1,4 @@
+import { mustBe } from "../bytes/arguments.ts";
 import { type Attribute, DefaultAttribute } from "./attribute.ts";
 import { AttributeKey } from "./attribute_key.ts";
 
@@ -10,8 +11,7 @@ export interface AttributeMap {
 }
 
 function checkKey(key: unknown): void {
-  if (key instanceof AttributeKey) return;
-  throw new TypeError(`Expected an AttributeKey, got ${key === null ? "null" : typeof key}`);
+  if (!(key instanceof AttributeKey)) mustBe("key", "an AttributeKey", key);
 }
 
 /** An attribute map to use or extend. Lookup takes constant time, and an unused map is one field. */

@@ -1,5 +1,5 @@
+import { checkInteger } from "../bytes/arguments.ts";
 import { Http2Error, Http2Exception, type Http2MultiplexCodec } from "../http2/mod.ts";
-import { checkInteger } from "../http2/protocol/checks.ts";
 import { resolveLimits, resolveSettings } from "../http2/protocol/limits.ts";
 import { LinkedQueue } from "../queues/linked_queue.ts";
 import { Attempt } from "./attempt.ts";

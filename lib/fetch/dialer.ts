@@ -1,5 +1,5 @@
+import { mustBe } from "../bytes/arguments.ts";
 import { Http2MultiplexCodec, type Http2Options } from "../http2/mod.ts";
-import { describe } from "../http2/protocol/checks.ts";
 import { attachStreams, type StreamPair } from "../transport/mod.ts";
 
 /** A connection to a server: a client's codec that has a transport, or streams to run one over. */
@@ -17,7 +17,7 @@ export interface Http2ClientOptions extends Http2Options {
 export function toCodec(link: Http2Link, options: Http2Options): Http2MultiplexCodec {
   if (link instanceof Http2MultiplexCodec && !link.server) return link;
   if (!(link as StreamPair)?.readable) {
-    throw new TypeError(`Expected a client's codec or streams, got ${describe(link)}`);
+    mustBe("A connection", "a client's codec or streams", link);
   }
   const codec = new Http2MultiplexCodec({ ...options, server: false });
   attachStreams(codec, link as StreamPair);

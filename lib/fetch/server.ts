@@ -1,3 +1,4 @@
+import { checkFunction, mustBe } from "../bytes/arguments.ts";
 import {
   Http2Error,
   Http2Exception,
@@ -5,7 +6,6 @@ import {
   Http2HeadersFrame,
   type Http2StreamHandler,
 } from "../http2/mod.ts";
-import { describe } from "../http2/protocol/checks.ts";
 import { Exchange } from "./exchange.ts";
 import { isBodiless, toFields, toHeaders } from "./headers.ts";
 import { abortRequest, createRequest } from "./served_request.ts";
@@ -77,7 +77,7 @@ class Answer extends Exchange {
     try {
       response = await this.#respond(request);
       if (!(response instanceof Response)) {
-        throw new TypeError(`A handler must give a Response, got ${describe(response)}`);
+        mustBe("A handler's result", "a Response", response);
       }
       if (response.bodyUsed) throw new TypeError("The Response's body has already been read");
       const head = toFields(response.headers, new Http2Headers().add(":status", response.status));
@@ -124,8 +124,6 @@ class Answer extends Exchange {
 export function fetchHandler(
   respond: (request: Request) => Response | Promise<Response>,
 ): Http2StreamHandler {
-  if (typeof respond !== "function") {
-    throw new TypeError(`fetchHandler takes a function, got ${describe(respond)}`);
-  }
+  checkFunction("respond", respond);
   return () => new Answer(respond);
 }

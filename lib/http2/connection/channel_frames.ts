@@ -1,6 +1,6 @@
+import { checkBoolean, checkBytes, checkInteger } from "../../bytes/arguments.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { CONTINUATION } from "../frames/frame_type.ts";
-import { checkBoolean, checkBytes, checkInteger } from "../protocol/checks.ts";
 import { MAX_UNSIGNED_BYTE, MAX_UNSIGNED_INT, verifyPadding } from "../protocol/codec_util.ts";
 import { Http2Headers, type Http2HeadersInit } from "../protocol/headers.ts";
 import type { Http2Settings } from "../protocol/settings.ts";

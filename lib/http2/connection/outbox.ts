@@ -1,6 +1,6 @@
+import { checkInteger, describe } from "../../bytes/arguments.ts";
 import { detach, NO_BYTES } from "../frames/byte_collector.ts";
 import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
-import { checkInteger, describe } from "../protocol/checks.ts";
 import {
   DEFAULT_MAX_FRAME_SIZE,
   FRAME_HEADER_LENGTH,

@@ -1,5 +1,5 @@
+import { checkBytes, checkInteger } from "../../bytes/arguments.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
-import { checkBytes, checkInteger } from "../protocol/checks.ts";
 import {
   DEFAULT_HEADER_TABLE_SIZE,
   headerListSizeExceeded,

@@ -1,4 +1,4 @@
-import { checkBoolean, checkInteger, describe } from "../protocol/checks.ts";
+import { checkBoolean, checkInteger, mustBe } from "../../bytes/arguments.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
 import { Http2MultiplexCodec, multiplexerOf } from "./codec.ts";
 import type { Multiplexer } from "./multiplexer.ts";
@@ -28,7 +28,7 @@ export class Http2StreamChannelBootstrap {
     config: { autoRead?: boolean; maxMessagesPerRead?: number } = {},
   ) {
     if (!(parent instanceof Http2MultiplexCodec)) {
-      throw new TypeError(`parent must be an Http2MultiplexCodec, got ${describe(parent)}`);
+      mustBe("parent", "an Http2MultiplexCodec", parent);
     }
     const { autoRead = true, maxMessagesPerRead: count } = config;
     this.#multiplexer = multiplexerOf(parent);

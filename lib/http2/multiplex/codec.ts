@@ -1,10 +1,16 @@
 import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
+import {
+  checkBoolean,
+  checkBytes,
+  checkFunction,
+  checkObject,
+  mustBe,
+} from "../../bytes/arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Http2Logger, Http2Transport } from "../connection/events.ts";
 import { Shared } from "../connection/shared.ts";
 import { encodeUpgradeSettings, upgradeClient, upgradeServer } from "../connection/upgrade.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
-import { checkBoolean, checkBytes, checkType, describe } from "../protocol/checks.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit } from "../protocol/headers.ts";
 import { type Http2Limits, resolveLimits, resolveSettings } from "../protocol/limits.ts";
@@ -65,15 +71,14 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   /** Creates a connection. Streams may be opened at once; their frames wait for `attach`. */
   constructor(options: Http2Options & { server: boolean }) {
     super();
-    const { server, handler, logger, clock = () => performance.now() } = checkType(
+    const { server, handler, logger, clock = () => performance.now() } = checkObject(
       "options",
       options,
-      "object",
     );
     this.server = checkBoolean("server", server);
     checkStreamHandler(handler);
-    checkType("clock", clock, "function");
-    if (logger !== undefined) checkType("logger", logger, "function");
+    checkFunction("clock", clock);
+    if (logger !== undefined) checkFunction("logger", logger);
     this.#hasHandler = handler !== undefined;
     this.#checkHandled(options);
     const shared = new Shared(server, resolveLimits(options), clock);
@@ -130,7 +135,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   updateSettings(settings: Partial<Http2Settings>): Promise<void> {
     return new Promise((resolve, reject) => {
       const connection = this.#openConnection();
-      this.#checkHandled(checkType("settings", settings, "object"));
+      this.#checkHandled(checkObject("settings", settings));
       connection.settings.send(settings, (error) => error === null ? resolve() : reject(error));
       connection.settle();
     });
@@ -169,7 +174,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
    */
   onHttpClientUpgrade(handler?: Http2StreamHandler, method = "GET"): Http2StreamChannel {
     checkStreamHandler(handler);
-    checkType("method", method, "string");
+    if (typeof method !== "string") mustBe("method", "a string", method);
     const stream = upgradeClient(this.#connection, this.#firstSettings, method);
     return new StreamChannel(this.#multiplexer, stream).start(handler);
   }
@@ -191,8 +196,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
     const connection = this.#connection;
     if (connection.transport !== null) throw new TypeError("The codec already has a transport");
     for (const method of ["write", "wakeAfter", "close"] as const) {
-      if (typeof transport?.[method] === "function") continue;
-      throw new TypeError(`A transport needs ${method}(), got ${describe(transport)}`);
+      checkFunction(`transport.${method}`, transport?.[method]);
     }
     connection.attach(transport);
     this.#multiplexer.pipeline.fireChannelActive();

@@ -1,10 +1,10 @@
+import { checkFunction } from "../../bytes/arguments.ts";
 import type { Http2Logger } from "../connection/events.ts";
 import { ByteCollector } from "../frames/byte_collector.ts";
 import type { FrameHead, FrameListener } from "../frames/frame_parser.ts";
 import { FrameReader } from "../frames/frame_reader.ts";
 import * as frame from "../frames/frame_type.ts";
 import { FieldDecoder } from "../hpack/field_decoder.ts";
-import { checkType } from "../protocol/checks.ts";
 import {
   connectionPrefaceBuf,
   DEFAULT_HEADER_TABLE_SIZE,
@@ -112,7 +112,7 @@ function watch(log: (text: string) => void, skip: number): (bytes: Uint8Array) =
  * ```
  */
 export function frameLogger(log: (entry: string) => void = console.error): Http2Logger {
-  checkType("log", log, "function");
+  checkFunction("log", log);
   let connections = 0;
   return (server) => {
     const label = `${server ? "server" : "client"} ${++connections}`;

@@ -1,5 +1,5 @@
+import { checkObject } from "../../bytes/arguments.ts";
 import type { WriteCallback } from "../connection/stream.ts";
-import { checkType } from "../protocol/checks.ts";
 import type { ChannelHandler, ChannelHandlerContext, ChannelPipeline } from "./channel.ts";
 
 /** Where operations end up after the first handler, and errors after the last. */
@@ -226,7 +226,7 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
   }
 
   #insert(handler: ChannelHandler<C>, previous: Context<C> | null, next: Context<C> | null): this {
-    checkType("A handler", handler, "object");
+    checkObject("A handler", handler);
     const context = new Context(this.channel, this.#ends, handler);
     if (!this.#dismantled) {
       context.previous = previous;

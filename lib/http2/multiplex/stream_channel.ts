@@ -1,4 +1,5 @@
 import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
+import { checkFunction, describe, mustBe } from "../../bytes/arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import { checkBegun } from "../connection/outbox.ts";
 import {
@@ -7,7 +8,6 @@ import {
   type StreamListener,
   type WriteCallback,
 } from "../connection/stream.ts";
-import { checkType, describe } from "../protocol/checks.ts";
 import { Http2Error, limitError } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
@@ -37,7 +37,7 @@ export interface ChannelHost {
 export function checkStreamHandler(handler: Http2StreamHandler | undefined): void {
   if (typeof handler === "function" || handler === undefined) return;
   if (typeof handler === "object" && handler !== null) return;
-  throw new TypeError(`handler must be an object or a function, got ${describe(handler)}`);
+  mustBe("handler", "an object or a function", handler);
 }
 
 /** Joins a stream of the connection to a pipeline of the application. */
@@ -206,7 +206,7 @@ export class StreamChannel extends DefaultAttributeMap
   headWrite(message: unknown, callback: WriteCallback | undefined): void {
     const stream = this.#stream;
     try {
-      if (callback !== undefined) checkType("A write's callback", callback, "function");
+      if (callback !== undefined) checkFunction("A write's callback", callback);
       if (!this.#takesWrites()) return callback && this.onSettled(callback, stream.closedError());
       if (message instanceof Http2ResetFrame) this.#writeReset(message, callback);
       else this.#host.connection.outbox.write(stream, message, callback);

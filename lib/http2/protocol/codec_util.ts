@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { checkInteger } from "./checks.ts";
+import { checkInteger } from "../../bytes/arguments.ts";
 import { Http2Error, Http2Exception, limitError } from "./errors.ts";
 
 /** The stream id of frames that concern the whole connection. */

@@ -1,5 +1,5 @@
+import { mustBe } from "../../bytes/arguments.ts";
 import type { CharSequence } from "../../strings/char_sequence.ts";
-import { describe } from "./checks.ts";
 import { Field, Kind } from "./field.ts";
 
 /** A header's value as it is given. It is read back as a native string. */
@@ -15,7 +15,7 @@ function toText(what: string, text: Http2HeaderValue): string {
   if (Number.isFinite(text) || typeof (text as CharSequence)?.charAt === "function") {
     return text.toString();
   }
-  throw new TypeError(`A header's ${what} must be text, got ${describe(text)}`);
+  mustBe(`A header's ${what}`, "text", text);
 }
 
 function toName(name: string | CharSequence): string {
@@ -69,13 +69,13 @@ export class Http2Headers implements Iterable<[string, string]> {
   constructor(init?: Http2HeadersInit) {
     if (init === undefined) return;
     if (typeof init !== "object" || init === null) {
-      throw new TypeError(`Headers must be an object or pairs, got ${describe(init)}`);
+      mustBe("Headers", "an object or pairs", init);
     }
     if (init instanceof Http2Headers) this.#fields = init.#fields.slice();
     else if (Symbol.iterator in init) {
       for (const pair of init) {
         if (Array.isArray(pair)) this.add(pair[0], pair[1]);
-        else throw new TypeError(`A header must be a [name, value] pair, got ${describe(pair)}`);
+        else mustBe("A header", "a [name, value] pair", pair);
       }
     } else {
       for (const name of Object.keys(init)) {

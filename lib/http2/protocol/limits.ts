@@ -1,4 +1,4 @@
-import { checkInteger } from "./checks.ts";
+import { checkInteger } from "../../bytes/arguments.ts";
 import * as util from "./codec_util.ts";
 import { fromEntries, type Http2Settings, toEntries } from "./settings.ts";
 

@@ -1,4 +1,4 @@
-import { checkFunction, checkInteger } from "../checks.ts";
+import { checkBytes, checkFunction, checkInteger, mustBe } from "../../bytes/arguments.ts";
 
 const MAX_ELEMENT_BYTES = 1 << 24;
 
@@ -41,10 +41,6 @@ function checkMaxByteLength(maxByteLength: number): void {
   checkInteger("an element's maxByteLength", maxByteLength, 0, MAX_ELEMENT_BYTES);
 }
 
-function wrongType(expected: string, element: unknown): TypeError {
-  return new TypeError(`Expected ${expected}, got ${typeof element}`);
-}
-
 function tooLong(view: DataView, byteLength: number): RangeError {
   return new RangeError(`Expected at most ${view.byteLength} bytes, got ${byteLength}`);
 }
@@ -57,9 +53,7 @@ function bytesOf(view: DataView, byteLength: number): Uint8Array {
 export const int32Codec: ElementCodec<number> = {
   maxByteLength: 4,
   encode(element: number, view: DataView): number {
-    if (typeof element !== "number") throw wrongType("a number", element);
-    if ((element | 0) !== element) throw new RangeError(`Expected an int32, got ${element}`);
-    view.setInt32(0, element, true);
+    view.setInt32(0, checkInteger("An element", element, -0x8000_0000, 0x7fff_ffff), true);
     return 4;
   },
   decode: (view: DataView): number => view.getInt32(0, true),
@@ -69,7 +63,7 @@ export const int32Codec: ElementCodec<number> = {
 export const float64Codec: ElementCodec<number> = {
   maxByteLength: 8,
   encode(element: number, view: DataView): number {
-    if (typeof element !== "number") throw wrongType("a number", element);
+    if (typeof element !== "number") mustBe("An element", "a number", element);
     view.setFloat64(0, element, true);
     return 8;
   },
@@ -82,7 +76,7 @@ export function bytesCodec(maxByteLength: number): ElementCodec<Uint8Array> {
   return {
     maxByteLength,
     encode(element, view) {
-      if (!(element instanceof Uint8Array)) throw wrongType("a Uint8Array", element);
+      checkBytes("An element", element);
       if (element.length > maxByteLength) throw tooLong(view, element.length);
       bytesOf(view, maxByteLength).set(element);
       return element.length;
@@ -103,7 +97,7 @@ export function textCodec(maxByteLength: number): ElementCodec<string> {
   return {
     maxByteLength,
     encode(element, view) {
-      if (typeof element !== "string") throw wrongType("a string", element);
+      if (typeof element !== "string") mustBe("An element", "a string", element);
       if (!element.isWellFormed()) throw new RangeError("Expected text, got a lone surrogate");
       const { read, written } = encoder.encodeInto(element, bytesOf(view, maxByteLength));
       if (read < element.length) throw tooLong(view, encoder.encode(element).length);

@@ -1,4 +1,4 @@
-import { checkInteger } from "../checks.ts";
+import { checkInteger, checkObject } from "../../bytes/arguments.ts";
 import type { ElementCodec } from "./codecs.ts";
 import {
   Attachment,
@@ -36,7 +36,7 @@ function create<E>(
   codec: ElementCodec<E>,
   options: LinkedAtomicQueueOptions,
 ): Int32Array<SharedArrayBuffer> {
-  if (typeof options !== "object") throw new TypeError(`Expected options, got ${typeof options}`);
+  checkObject("options", options);
   const { maxByteLength = 1 << 24, stallTimeout = 2000 } = options;
   const nodeBytes = nodeWords(codec) * 4;
   // One node is always spent on the head.

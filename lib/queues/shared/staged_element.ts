@@ -1,4 +1,5 @@
-import { checkElement, checkInteger } from "../checks.ts";
+import { checkInteger } from "../../bytes/arguments.ts";
+import { checkElement } from "../checks.ts";
 import { checkCodec, type ElementCodec } from "./codecs.ts";
 
 const wordsFor = (byteLength: number): number => (byteLength + 3) >> 2;

@@ -1,4 +1,4 @@
-import { checkInteger, describe } from "../../http2/protocol/checks.ts";
+import { checkInteger } from "../../bytes/arguments.ts";
 
 /** A time in milliseconds that a timer can take, or Infinity. */
 export function checkTimeout(name: string, millis: number): number {
@@ -6,8 +6,3 @@ export function checkTimeout(name: string, millis: number): number {
 }
 
 /** Checks the type of an option that may be absent. */
-export function checkOptional(name: string, value: unknown, type: "function" | "object"): void {
-  if (value === undefined || (typeof value === type && value !== null)) return;
-  const article = type === "object" ? "an" : "a";
-  throw new TypeError(`${name} must be ${article} ${type}, got ${describe(value)}`);
-}

@@ -1,5 +1,6 @@
 import { createConnection, isIP, type Socket } from "node:net";
 import { connect as connectSecurely, type ConnectionOptions, type TLSSocket } from "node:tls";
+import { checkObject } from "../../bytes/arguments.ts";
 import {
   Http2Error,
   Http2Exception,
@@ -9,7 +10,7 @@ import {
 import { TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/protocol/codec_util.ts";
 import { protocolError, quote } from "../../http2/protocol/errors.ts";
 import { alarm } from "../alarm.ts";
-import { checkOptional, checkTimeout } from "./checks.ts";
+import { checkTimeout } from "./checks.ts";
 import { attachSocket } from "./socket.ts";
 
 /** How to connect, and the options of the connection. */
@@ -80,7 +81,7 @@ export async function connect(
 ): Promise<Http2MultiplexCodec> {
   const { tls, signal, connectTimeoutMillis: limit = 10_000 } = options;
   const url = parseOrigin(origin);
-  checkOptional("tls", tls, "object");
+  if (tls !== undefined) checkObject("tls", tls);
   checkTimeout("connectTimeoutMillis", limit);
   const codec = new Http2MultiplexCodec({ ...options, server: false });
   signal?.throwIfAborted();

@@ -1,16 +1,15 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, isIPv6, type Socket } from "node:net";
 import type { TlsOptions, TLSSocket } from "node:tls";
+import { checkFunction, checkInteger, checkObject, describe } from "../../bytes/arguments.ts";
 import {
   Http2MultiplexCodec,
   type Http2Options,
   type Http2StreamHandler,
 } from "../../http2/mod.ts";
-import { checkInteger, describe } from "../../http2/protocol/checks.ts";
 import { resolveLimits } from "../../http2/protocol/limits.ts";
 import { alarm } from "../alarm.ts";
 import { FAULT_MILLIS } from "../linger.ts";
-import { checkOptional } from "./checks.ts";
 import { attachSocket } from "./socket.ts";
 import { createTlsServer, requireH2 } from "./tls_server.ts";
 
@@ -53,9 +52,9 @@ function checkOptions(options: ListenOptions): void {
     const actual = hostname === "" ? "an empty string" : describe(hostname);
     throw new TypeError(`hostname must be a name or an address, got ${actual}`);
   }
-  checkOptional("tls", options.tls, "object");
+  if (options.tls !== undefined) checkObject("tls", options.tls);
   for (const name of ["onConnection", "logger", "clock"] as const) {
-    checkOptional(name, options[name], "function");
+    if (options[name] !== undefined) checkFunction(name, options[name]);
   }
   new Http2MultiplexCodec({ ...options, server: true, logger: undefined });
 }

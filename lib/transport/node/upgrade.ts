@@ -1,7 +1,7 @@
 import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
+import { checkInteger } from "../../bytes/arguments.ts";
 import { Http2Exception, type Http2MultiplexCodec } from "../../http2/mod.ts";
-import { checkInteger } from "../../http2/protocol/checks.ts";
 import { lingering } from "../linger.ts";
 import { checkTimeout } from "./checks.ts";
 import { attachSocket } from "./socket.ts";

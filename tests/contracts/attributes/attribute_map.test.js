@@ -173,18 +173,18 @@ test("anything but a key is refused", () => {
   for (
     const [key, actual] of [[null, "null"], ["red", "string"], [
       { name: "red" },
-      "object",
+      "Object",
     ]]
   ) {
     assertThrows(
       () => map.attr(key),
       TypeError,
-      `Expected an AttributeKey, got ${actual}`,
+      `key must be an AttributeKey, got ${actual}`,
     );
     assertThrows(
       () => map.hasAttr(key),
       TypeError,
-      `Expected an AttributeKey, got ${actual}`,
+      `key must be an AttributeKey, got ${actual}`,
     );
   }
 });

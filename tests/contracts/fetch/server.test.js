@@ -71,7 +71,7 @@ for (
       throw secret;
     }, "secret"],
     ["rejects", () => Promise.reject(secret), "secret"],
-    ["gives no Response", () => "secret", "must give a Response, got string"],
+    ["gives no Response", () => "secret", "must be a Response, got string"],
     ["gives Response.error()", () => Response.error(), ":status"],
     ["gives a body that has been read", async () => {
       const response = new Response("secret");
@@ -200,5 +200,5 @@ test("a handler that cancels the request's body can still answer", async () => {
 });
 
 test("fetchHandler refuses anything but a function", () => {
-  assertThrows(() => fetchHandler({ fetch() {} }), TypeError, "takes a function, got Object");
+  assertThrows(() => fetchHandler({ fetch() {} }), TypeError, "must be a function, got Object");
 });

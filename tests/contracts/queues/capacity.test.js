@@ -23,10 +23,11 @@ property(
 );
 
 property(
-  "a capacity that is not a positive integer is a RangeError",
+  "a capacity that is not a positive integer is refused",
   [bounded, fc.constantFrom(0, -1, 1.5, NaN, Infinity, 2 ** 31, "8", undefined, null, {})],
   (Type, capacity) => {
-    assertThrows(() => new Type(capacity, int32Codec), RangeError, "Expected capacity to be");
+    const type = typeof capacity === "number" ? RangeError : TypeError;
+    assertThrows(() => new Type(capacity, int32Codec), type, "capacity must be an integer");
   },
 );
 

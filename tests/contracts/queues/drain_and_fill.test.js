@@ -114,7 +114,7 @@ property(
       if (outcome === failure) throw failure;
       return outcome;
     };
-    const message = outcome?.message ?? `Expected an element, got ${outcome}`;
+    const message = outcome?.message ?? `An element must be a value, got ${outcome}`;
     assertThrows(() => queue.fill(supplier, ...form), Error, message);
     queue.fill(() => queue.size(), 40 - fatal);
     assertEquals(drained(queue), range(Math.min(roomOf(Type, room), 40)));
@@ -135,18 +135,18 @@ property(
   (Type, method, bad) => {
     const queue = makeQueue(Type, 2);
     queue.offer(1);
-    const actual = typeof bad === "number" ? bad : typeof bad;
+    const actual = typeof bad === "string" ? "string" : bad;
     assertThrows(
       () => queue[method](() => 2, bad),
-      RangeError,
-      `Expected limit to be an integer from 0 to ${Number.MAX_SAFE_INTEGER}, got ${actual}`,
+      typeof bad === "number" ? RangeError : TypeError,
+      `limit must be an integer from 0 to ${Number.MAX_SAFE_INTEGER}, got ${actual}`,
     );
     assertThrows(
       () => queue[method](bad),
       TypeError,
-      `Expected ${method === "fill" ? "supplier" : "consumer"} to be a function, got ${typeof bad}`,
+      `${method === "fill" ? "supplier" : "consumer"} must be a function, got ${actual}`,
     );
-    assertThrows(() => queue[method](() => 2, () => 0, bad), TypeError, "Expected keepRunning");
+    assertThrows(() => queue[method](() => 2, () => 0, bad), TypeError, "keepRunning must be");
     assertEquals([...queue], [1]);
   },
 );

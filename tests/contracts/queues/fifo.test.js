@@ -40,7 +40,7 @@ const commands = fc.commands([
     }
   }),
   command("offer nothing", [offers, fc.constantFrom(null, undefined)], (_, queue, offer, value) => {
-    assertThrows(() => queue[offer](value), TypeError, `Expected an element, got ${value}`);
+    assertThrows(() => queue[offer](value), TypeError, `An element must be a value, got ${value}`);
   }),
   command("poll", [fc.constantFrom("poll", "relaxedPoll")], (model, queue, poll) => {
     assertStrictEquals(queue[poll](), model.elements.shift() ?? null);

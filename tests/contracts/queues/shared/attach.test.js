@@ -41,10 +41,10 @@ test("constructing or attaching with an incomplete codec names what is missing",
     const { buffer } = construct(Type, int32Codec);
     for (
       const [codec, message] of [
-        [undefined, "Expected codec.encode to be a function"],
-        [bytesCodec, "Expected codec.encode to be a function"],
-        [{ ...int32Codec, decode: null }, "Expected codec.decode to be a function"],
-        [{ ...int32Codec, maxByteLength: "4" }, "Expected an element's maxByteLength"],
+        [undefined, "codec.encode must be a function"],
+        [bytesCodec, "codec.encode must be a function"],
+        [{ ...int32Codec, decode: null }, "codec.decode must be a function"],
+        [{ ...int32Codec, maxByteLength: "4" }, "an element's maxByteLength"],
       ]
     ) {
       assertThrows(() => construct(Type, codec), Error, message);

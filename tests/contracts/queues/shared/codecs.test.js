@@ -62,17 +62,23 @@ test("an element that does not fit is an error before anything is published, ful
   for (const Type of SHARED_TYPES) {
     for (
       const [codec, good, bad, ErrorType, message] of [
-        [int32Codec, 1, 2 ** 31, RangeError, "Expected an int32, got 2147483648"],
-        [int32Codec, 1, -(2 ** 31) - 1, RangeError, "Expected an int32"],
-        [int32Codec, 1, 0.5, RangeError, "Expected an int32"],
-        [int32Codec, 1, NaN, RangeError, "Expected an int32"],
-        [int32Codec, 1, "1", TypeError, "Expected a number, got string"],
-        [float64Codec, 1, 1n, TypeError, "Expected a number, got bigint"],
-        [bytesCodec(4), Uint8Array.of(1), [1], TypeError, "Expected a Uint8Array, got object"],
-        [textCodec(4), "a", 1, TypeError, "Expected a string, got number"],
+        [
+          int32Codec,
+          1,
+          2 ** 31,
+          RangeError,
+          "An element must be an integer from -2147483648 to 2147483647, got 2147483648",
+        ],
+        [int32Codec, 1, -(2 ** 31) - 1, RangeError, "must be an integer"],
+        [int32Codec, 1, 0.5, RangeError, "must be an integer"],
+        [int32Codec, 1, NaN, RangeError, "must be an integer"],
+        [int32Codec, 1, "1", TypeError, "to 2147483647, got string"],
+        [float64Codec, 1, 1n, TypeError, "must be a number, got bigint"],
+        [bytesCodec(4), Uint8Array.of(1), [1], TypeError, "must be a Uint8Array, got Array"],
+        [textCodec(4), "a", 1, TypeError, "must be a string, got 1"],
         [textCodec(4), "a", "\ud800", RangeError, "lone surrogate"],
-        [returning(5), 0, 1, RangeError, "codec.encode to be an integer from 0 to 4, got 5"],
-        [returning(undefined), 0, 1, RangeError, "got undefined"],
+        [returning(5), 0, 1, RangeError, "codec.encode must be an integer from 0 to 4, got 5"],
+        [returning(undefined), 0, 1, TypeError, "got undefined"],
         [overrunning, 0, 1, RangeError, undefined],
       ]
     ) {
@@ -90,8 +96,8 @@ test("an element that cannot be decoded is an error, which poll and clear get pa
   for (const Type of SHARED_TYPES) {
     const queue = makeQueue(Type, 4, { codec: { ...int32Codec, decode } });
     for (const element of [0, 1, 0]) queue.offer(element);
-    assertThrows(() => queue.peek(), TypeError, "Expected an element, got null");
-    assertThrows(() => queue.poll(), TypeError, "Expected an element, got null");
+    assertThrows(() => queue.peek(), TypeError, "An element must be a value, got null");
+    assertThrows(() => queue.poll(), TypeError, "An element must be a value, got null");
     assertStrictEquals(queue.poll(), 1);
     queue.clear();
     assertStrictEquals(queue.size(), 0);
@@ -101,8 +107,9 @@ test("an element that cannot be decoded is an error, which poll and clear get pa
 test("a codec's length is an integer from 0 to 16 MiB", () => {
   for (const codecOf of [bytesCodec, textCodec]) {
     assertStrictEquals(codecOf(2 ** 24).maxByteLength, 2 ** 24);
-    for (const bad of [-1, 1.5, 2 ** 24 + 1, undefined]) {
-      assertThrows(() => codecOf(bad), RangeError, "maxByteLength to be an integer from 0 to");
+    for (const bad of [-1, 1.5, 2 ** 24 + 1]) {
+      assertThrows(() => codecOf(bad), RangeError, "maxByteLength must be an integer from 0 to");
     }
+    assertThrows(() => codecOf(), TypeError, "maxByteLength must be an integer from 0 to");
   }
 });

@@ -74,9 +74,13 @@ test("a linked queue's limit is 16 MiB by default, and options out of range are 
   const least = bytesFor(1, int32Codec);
   for (const Type of LINKED_TYPES) {
     assertStrictEquals(new Type(int32Codec).buffer.maxByteLength, 2 ** 24);
-    assertThrows(() => new Type(int32Codec, 4096), TypeError, "Expected options, got number");
+    assertThrows(
+      () => new Type(int32Codec, 4096),
+      TypeError,
+      "options must be an object, got 4096",
+    );
     for (const maxByteLength of [least - 1, 2 ** 30 + 1, NaN]) {
-      const message = `maxByteLength to be an integer from ${least} to ${2 ** 30}`;
+      const message = `maxByteLength must be an integer from ${least} to ${2 ** 30}`;
       assertThrows(() => new Type(int32Codec, { maxByteLength }), RangeError, message);
     }
     for (const stallTimeout of [0, 2 ** 31, Infinity]) {

@@ -128,7 +128,7 @@ test("a signal already aborted, a bare signal or a bad element rejects and chang
     await assertRejects(() => queue.take({ signal }), Error, "too late");
     await assertRejects(() => queue.put(2, { signal }), Error, "too late");
     await assertRejects(() => queue.take(signal), TypeError, "Expected { signal }");
-    await assertRejects(() => queue.put(null), TypeError, "Expected an element");
+    await assertRejects(() => queue.put(null), TypeError, "An element must be a value");
     assertEquals(drained(queue), [1]);
   }
 });
