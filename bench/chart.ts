@@ -59,9 +59,7 @@ export function chart(comparisons: Comparison[]): string {
         );
       },
     );
-    const mark = must === undefined
-      ? []
-      : [box(position(must) - 1, y - 1, 3, ROW - 5, "#000")];
+    const mark = must === undefined ? [] : [box(position(must) - 1, y - 1, 3, ROW - 5, "#000")];
     return [
       text(LEFT - 10, y + 16, "end", `${work}, against ${peer}`),
       ...bars,

@@ -1,14 +1,7 @@
 // Our client beside node:http2's. Each runs in a process of its own against one server: ours on
 // Bun, as that keeps up with both.
 import { report } from "./measure.ts";
-import {
-  currentRuntime,
-  median,
-  output,
-  pinned,
-  script,
-  startServer,
-} from "./processes.ts";
+import { currentRuntime, median, output, pinned, script, startServer } from "./processes.ts";
 
 const ROUNDS = 3;
 
@@ -24,9 +17,7 @@ try {
     { length: ROUNDS },
     () => [run("netloom"), run("node:http2")],
   );
-  const [ours, theirs] = [0, 1].map((index) =>
-    median(rounds.map((round) => round[index])) / 1000
-  );
+  const [ours, theirs] = [0, 1].map((index) => median(rounds.map((round) => round[index])) / 1000);
   const work = "Client, varying headers";
   report({
     work,

@@ -73,12 +73,10 @@ export async function startServer(
   ]);
   const url = /http:\/\/127\.0\.0\.1:\d+/.exec(`${line}`)?.[0];
   if (url === undefined) throw new Error(`${path} did not start on ${runtime}`);
-  const status = (): string =>
-    readFileSync(`/proc/${child.pid}/status`, "utf8");
+  const status = (): string => readFileSync(`/proc/${child.pid}/status`, "utf8");
   return {
     url,
-    peakMegabytes: () =>
-      Number(/VmHWM:\s*(\d+)/.exec(status())![1]) * 1024 / 1e6,
+    peakMegabytes: () => Number(/VmHWM:\s*(\d+)/.exec(status())![1]) * 1024 / 1e6,
     stop: () => child.kill(),
   };
 }

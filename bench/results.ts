@@ -20,9 +20,7 @@ export function record(
   row: Row,
 ): void {
   const { ours, theirs, ...about } = row;
-  let comparison = comparisons.find(({ work, peer }) =>
-    work === row.work && peer === row.peer
-  );
+  let comparison = comparisons.find(({ work, peer }) => work === row.work && peer === row.peer);
   if (comparison === undefined) {
     const sibling = comparisons.findLastIndex(({ work }) => work === row.work);
     comparison = { ...about, figures: {} };
@@ -40,8 +38,7 @@ const round = (value: number): number => Number(value.toPrecision(3));
 
 /** Markdown. Each cell gives the ratio, in bold where it is below the must, and both figures. */
 export function table(comparisons: Comparison[], runtimes: Runtime[]): string {
-  const times = (ratio?: number): string =>
-    ratio === undefined ? "" : `${ratio}x`;
+  const times = (ratio?: number): string => ratio === undefined ? "" : `${ratio}x`;
   const rows = comparisons.map(({ work, unit, peer, must, aim, figures }) => {
     const cells = runtimes.map((runtime) => {
       const figure = figures[runtime];
@@ -59,12 +56,8 @@ export function table(comparisons: Comparison[], runtimes: Runtime[]): string {
     "Aim",
     ...runtimes.map((name) => RUNTIME_NAMES[name]),
   ];
-  const widths = head.map((_, at) =>
-    Math.max(...[head, ...rows].map((row) => row[at].length))
-  );
+  const widths = head.map((_, at) => Math.max(...[head, ...rows].map((row) => row[at].length)));
   return [head, widths.map((width) => "-".repeat(width)), ...rows]
-    .map((row) =>
-      `| ${row.map((cell, at) => cell.padEnd(widths[at])).join(" | ")} |`
-    )
+    .map((row) => `| ${row.map((cell, at) => cell.padEnd(widths[at])).join(" | ")} |`)
     .join("\n");
 }

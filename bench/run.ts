@@ -26,9 +26,18 @@ if (!write && args.some((arg) => !known.includes(arg))) {
 }
 
 function chosen(names: string[]): string[] {
-  return args.some((arg) => names.includes(arg))
-    ? names.filter((n) => args.includes(n))
-    : names;
+  return args.some((arg) => names.includes(arg)) ? names.filter((n) => args.includes(n)) : names;
+}
+
+/** Deno's node:http2 server now and then aborts its process at h2load's GOAWAY. */
+function rowsOf(runtime: Runtime, name: string, triesLeft = 4): string {
+  try {
+    return output(script(runtime, `${name}.ts`));
+  } catch (error) {
+    if (runtime !== "deno" || name !== "servers" || triesLeft === 0) throw error;
+    console.error("That failed, and runs again from the start");
+    return rowsOf(runtime, name, triesLeft - 1);
+  }
 }
 
 const runtimes = chosen(Object.keys(RUNTIMES)) as Runtime[];
@@ -42,7 +51,7 @@ for (const name of chosen(BENCHMARKS)) {
   }
   for (const runtime of runtimes) {
     console.error(`Running ${name} on ${runtime}`);
-    for (const line of output(script(runtime, `${name}.ts`)).split("\n")) {
+    for (const line of rowsOf(runtime, name).split("\n")) {
       if (line !== "") record(comparisons, runtime, JSON.parse(line));
     }
   }

@@ -3,14 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { report } from "./measure.ts";
-import {
-  currentRuntime,
-  median,
-  output,
-  pinned,
-  type Server,
-  startServer,
-} from "./processes.ts";
+import { currentRuntime, median, output, pinned, type Server, startServer } from "./processes.ts";
 
 const MIB = 1_048_576;
 const ROUNDS = 3;
@@ -60,8 +53,7 @@ function compare(
   return servers.map((_, index) => median(rounds.map((round) => round[index])));
 }
 
-const nativeName =
-  { deno: "Deno.serve", bun: "Bun.serve", node: null }[currentRuntime];
+const nativeName = { deno: "Deno.serve", bun: "Bun.serve", node: null }[currentRuntime];
 const paths = [
   "../examples/server.ts",
   "peers/node_http2_server.ts",

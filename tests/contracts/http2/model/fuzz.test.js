@@ -112,8 +112,7 @@ function checkExchange(world, { halves, pushed }) {
 
 function checkCounters(codec) {
   const { streams } = multiplexerOf(codec).connection.shared;
-  const { activeLocal, activeRemote, reservedRemote, unstarted, lingering } =
-    streams;
+  const { activeLocal, activeRemote, reservedRemote, unstarted, lingering } = streams;
   const counters = [
     codec.streamCount,
     activeLocal,
@@ -135,9 +134,7 @@ async function check(clientOptions, serverOptions, script) {
     ]
   ) throw fault;
 
-  const excused = world.exchanges.map((exchange) =>
-    checkExchange(world, exchange)
-  );
+  const excused = world.exchanges.map((exchange) => checkExchange(world, exchange));
   for (const { settled, error, half } of world.writes) {
     assertEquals(settled, 1, "a write did not settle exactly once");
     assert(error === null || excused[half.index], error?.stack);

@@ -165,8 +165,7 @@ export class World {
         ...shared,
         server: false,
         enablePush: true,
-        handler: (channel) =>
-          accept(channel, 0, channel.pushed.request.get(":path")),
+        handler: (channel) => accept(channel, 0, channel.pushed.request.get(":path")),
       }),
       new Http2MultiplexCodec({
         ...serverOptions,
