@@ -4,6 +4,8 @@ import { Http2ResetFrame } from "./channel_frames.ts";
 import { ACTIVE, CLOSED, IDLE, RESERVED, type Stream } from "./stream.ts";
 
 export const MAX_STREAM_ID = 0x7fff_ffff;
+/** A power of two, above the usual limit on streams. */
+const SLOTS = 128;
 /** How many streams that the peer ended are remembered. A power of two. */
 const REMEMBERED = 32;
 
@@ -15,6 +17,8 @@ export class StreamTable {
   readonly lingering = new Set<Stream>();
   /** Those of the peer's among them. They hold memory, so they count toward our stream limit. */
   lingeringRemote = 0;
+  /** How many streams have no id yet. */
+  unstarted = 0;
   activeLocal = 0;
   activeRemote = 0;
   reservedRemote = 0;
@@ -24,7 +28,12 @@ export class StreamTable {
   refusal: string | null = null;
 
   readonly #server: boolean;
-  readonly #byId = new Map<number, Stream>();
+  /**
+   * Streams by id, each in the slot that its id picks, or else in the map. A Map alone would keep
+   * replacing its storage as streams come and go, which in V8 makes them all outlive a collection.
+   */
+  readonly #slots: (Stream | undefined)[] = new Array(SLOTS).fill(undefined);
+  readonly #crowdedOut = new Map<number, Stream>();
   /**
    * A frame on a closed stream is a fault only if the peer knew of the close. Remembering the
    * latest such streams, and not those that we reset, keeps late frames harmless for ever.
@@ -39,17 +48,13 @@ export class StreamTable {
     this.nextLocalId = server ? 2 : 1;
   }
 
-  /** How many of our streams have no id yet. */
-  get unstarted(): number {
-    return this.all.length - this.#byId.size;
-  }
-
   get exhausted(): boolean {
     return this.nextLocalId > MAX_STREAM_ID;
   }
 
   get(id: number): Stream | undefined {
-    return this.#byId.get(id);
+    const stream = this.#slots[id >> 1 & SLOTS - 1];
+    return stream?.id === id ? stream : this.#crowdedOut.get(id);
   }
 
   isIdle(id: number): boolean {
@@ -91,13 +96,14 @@ export class StreamTable {
 
   add(stream: Stream): void {
     stream.slot = this.all.push(stream) - 1;
+    this.unstarted++;
     stream.refused = stream.local && this.refusal !== null;
   }
 
   /** Gives a stream its id, as RESERVED or ACTIVE. */
   start(stream: Stream, id: number, state: number): void {
     stream.id = id;
-    this.#byId.set(id, stream);
+    if ((this.#slots[id >> 1 & SLOTS - 1] ??= stream) !== stream) this.#crowdedOut.set(id, stream);
     this.move(stream, state);
   }
 
@@ -111,7 +117,9 @@ export class StreamTable {
   close(stream: Stream, cause: Error | null, resetCode = -1): void {
     if (stream.state === CLOSED) return;
     const reset = resetCode >= 0;
-    if (stream.state !== IDLE) this.#byId.delete(stream.id);
+    const slot = stream.id >> 1 & SLOTS - 1;
+    if (this.#slots[slot] === stream) this.#slots[slot] = undefined;
+    else this.#crowdedOut.delete(stream.id);
     if (reset || (stream.remoteEnded && stream.localEnded)) {
       this.#endedByPeer[stream.id >> 1 & REMEMBERED - 1] = reset ? -stream.id : stream.id;
     }
@@ -142,6 +150,7 @@ export class StreamTable {
   }
 
   #count(stream: Stream, change: number): void {
+    if (stream.state === IDLE) this.unstarted += change;
     if (stream.state === RESERVED && !stream.local) this.reservedRemote += change;
     if (stream.state !== ACTIVE) return;
     if (stream.local) this.activeLocal += change;
