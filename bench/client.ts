@@ -1,9 +1,9 @@
 // Our client beside node:http2's. Each runs in a process of its own against one server: ours on
 // Bun, as that keeps up with both.
-import { report } from "./measure.ts";
-import { currentRuntime, median, output, pinned, script, startServer } from "./processes.ts";
+import { bestOf, report } from "./measure.ts";
+import { currentRuntime, output, pinned, script, startServer } from "./processes.ts";
 
-const ROUNDS = 3;
+const ROUNDS = 4;
 
 const server = await startServer("bun", "../examples/server.ts");
 try {
@@ -13,11 +13,8 @@ try {
         pinned(1, script(currentRuntime, "client_load.ts", client, server.url)),
       ),
     );
-  const rounds = Array.from(
-    { length: ROUNDS },
-    () => [run("netloom"), run("node:http2")],
-  );
-  const [ours, theirs] = [0, 1].map((index) => median(rounds.map((round) => round[index])) / 1000);
+  const clients = ["netloom", "node:http2"];
+  const [ours, theirs] = await bestOf(ROUNDS, clients.map((client) => () => run(client) / 1000));
   const work = "Client, varying headers";
   report({
     work,

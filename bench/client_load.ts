@@ -9,6 +9,7 @@ import {
   Http2StreamChannelBootstrap,
 } from "../lib/http2/mod.ts";
 import { connect } from "../lib/transport/node/mod.ts";
+import { bestOf } from "./measure.ts";
 
 type Done = (status: number, length: number) => void;
 type Send = (headers: Record<string, string>, done: Done) => void;
@@ -77,8 +78,11 @@ for (let connection = 0; connection < 4; connection++) {
   for (let stream = 0; stream < 32; stream++) send(nextHeaders(), done);
 }
 
-await sleep(1500);
-const [before, start] = [answered, performance.now()];
-await sleep(1500);
-console.log(`${(answered - before) / (performance.now() - start) * 1000}`);
+await sleep(1000);
+const [best] = await bestOf(4, [async () => {
+  const [before, start] = [answered, performance.now()];
+  await sleep(400);
+  return (answered - before) / (performance.now() - start) * 1000;
+}]);
+console.log(`${best}`);
 process.exit(0);

@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import hpack from "hpack.js";
 import { HpackDecoder, HpackEncoder } from "../lib/http2/mod.ts";
-import { rate, report } from "./measure.ts";
+import { type Contender, rates, report } from "./measure.ts";
 
 const folder = new URL(
   "../../shared/vectors/hpack-test-case/nghttp2/",
@@ -88,24 +88,23 @@ function bytesOf(blocks: Uint8Array[][]): number {
 }
 
 /** Each encoder's output must decode, and keep its length on every run. */
-function encodeRate(encode: () => Uint8Array[][]): Promise<number> {
+function encoding(encode: () => Uint8Array[][]): Contender {
   const blocks = encode();
   if (ourDecode(blocks) !== fields) throw new Error("An encoder lost fields");
-  return rate(fields, bytesOf(blocks), () => bytesOf(encode()));
+  return [fields, bytesOf(blocks), () => bytesOf(encode())];
 }
 
 const blocks = stories.map((story) => story.map(({ block }) => block));
 const buffers = stories.map((story) => story.map(({ buffer }) => buffer));
-const row = { unit: "M fields/s", peer: "hpack.js", must: 5, aim: 10 };
-report({
-  ...row,
-  work: "HPACK decode",
-  ours: await rate(fields, fields, () => ourDecode(blocks)),
-  theirs: await rate(fields, fields, () => theirDecode(buffers)),
-});
-report({
-  ...row,
-  work: "HPACK encode",
-  ours: await encodeRate(ourEncode),
-  theirs: await encodeRate(theirEncode),
-});
+const races: Record<string, Contender[]> = {
+  "HPACK decode": [[fields, fields, () => ourDecode(blocks)], [
+    fields,
+    fields,
+    () => theirDecode(buffers),
+  ]],
+  "HPACK encode": [encoding(ourEncode), encoding(theirEncode)],
+};
+for (const [work, contenders] of Object.entries(races)) {
+  const [ours, theirs] = await rates(...contenders);
+  report({ work, unit: "M fields/s", ours, peer: "hpack.js", theirs, must: 5, aim: 10 });
+}

@@ -22,13 +22,33 @@ export function report(row: Row): void {
 }
 
 /**
- * Millions of operations a second, from mitata's median. One call of `work` does `operations` of
- * them and returns a digest, which must equal `expected` every time.
+ * Lets contenders take turns, and gives the best figure of each. Other work on a machine comes in
+ * spells and only ever slows, so neither one long run nor a mean would compare them fairly.
  */
-export async function rate<T>(operations: number, expected: T, work: () => T): Promise<number> {
-  const { p50 } = await measure(() => {
-    const actual = work();
-    if (actual !== expected) throw new Error(`Expected ${expected}, got ${actual}`);
-  }, { min_cpu_time: 400e6 });
-  return operations / p50 * 1e3;
+export async function bestOf(
+  rounds: number,
+  contenders: (() => number | Promise<number>)[],
+): Promise<number[]> {
+  const best = contenders.map(() => 0);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, run] of contenders.entries()) {
+      best[index] = Math.max(best[index], await run());
+    }
+  }
+  return best;
+}
+
+/** One call of `work` does `operations` and returns a digest, which must always equal `expected`. */
+export type Contender = [operations: number, expected: unknown, work: () => unknown];
+
+/** Millions of operations a second for each contender, from mitata's median in its best round. */
+export function rates(...contenders: Contender[]): Promise<number[]> {
+  const runs = contenders.map(([operations, expected, work]) => async () => {
+    const { p50 } = await measure(() => {
+      const actual = work();
+      if (actual !== expected) throw new Error(`Expected ${expected}, got ${actual}`);
+    }, { min_cpu_time: 100e6, min_samples: 5 });
+    return operations / p50 * 1e3;
+  });
+  return bestOf(5, runs);
 }

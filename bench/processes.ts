@@ -80,7 +80,3 @@ export async function startServer(
     stop: () => child.kill(),
   };
 }
-
-export function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}

@@ -1,7 +1,7 @@
 // The in-thread queues beside denque: offer and poll, in short bursts and in long ones.
 import Denque from "denque";
 import { ArrayQueue, LinkedQueue } from "../lib/queues/mod.ts";
-import { rate, report } from "./measure.ts";
+import { type Contender, rates, report } from "./measure.ts";
 
 interface Job {
   id: number;
@@ -62,17 +62,13 @@ function throughDenque(ends: number[]): number {
 const contenders = [throughDenque, throughArrayQueue, throughLinkedQueue];
 for (const longest of [8, MAX_BURST]) {
   const ends = bursts(longest);
-  // They take turns, so that a busy moment does not fall on one alone, and each keeps its best.
-  const best = contenders.map(() => 0);
-  for (let round = 0; round < 3; round++) {
-    for (const [index, through] of contenders.entries()) {
-      best[index] = Math.max(best[index], await rate(COUNT, expected, () => through(ends)));
-    }
-  }
+  const best = await rates(
+    ...contenders.map((through): Contender => [COUNT, expected, () => through(ends)]),
+  );
   ["ArrayQueue", "LinkedQueue"].forEach((name, index) =>
     report({
       work: `${name}, offer and poll in bursts of 1 to ${longest}`,
-      unit: "M elements/s",
+      unit: "M/s",
       ours: best[index + 1],
       peer: "denque",
       theirs: best[0],

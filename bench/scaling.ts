@@ -6,7 +6,7 @@ import {
   Http2StreamChannelBootstrap,
 } from "../lib/http2/mod.ts";
 import { router } from "../examples/routes.ts";
-import { rate, report } from "./measure.ts";
+import { type Contender, rates, report } from "./measure.ts";
 
 const client = new Http2MultiplexCodec({ server: false });
 const server = new Http2MultiplexCodec({
@@ -60,24 +60,25 @@ function echo(streams: number, pieces: number): number {
   return echoed;
 }
 
-const speed = (streams: number, pieces: number): Promise<number> =>
-  rate(
-    streams * pieces,
-    streams * pieces * piece.length,
-    () => echo(streams, pieces),
-  );
+const load = (
+  streams: number,
+  pieces: number,
+): Contender => [streams * pieces, streams * pieces * piece.length, () => echo(streams, pieces)];
 
+const [few, many] = (await rates(load(100, 1), load(10_000, 1))).map((millions) => millions * 1000);
 report({
   work: "Echo with 10,000 open streams",
-  unit: "M streams/s",
-  theirs: await speed(100, 1),
-  ours: await speed(10_000, 1),
+  unit: "k/s",
+  ours: many,
   peer: "ours with 100",
+  theirs: few,
 });
+
+const [small, large] = await rates(load(1, 10_000), load(1, 100_000));
 report({
   work: "Echo of a 100 MB body",
   unit: "GB/s",
-  theirs: await speed(1, 10_000),
-  ours: await speed(1, 100_000),
+  ours: large,
   peer: "ours at 10 MB",
+  theirs: small,
 });

@@ -2,12 +2,12 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { report } from "./measure.ts";
-import { currentRuntime, median, output, pinned, type Server, startServer } from "./processes.ts";
+import { bestOf, report } from "./measure.ts";
+import { currentRuntime, output, pinned, type Server, startServer } from "./processes.ts";
 
 const MIB = 1_048_576;
-const ROUNDS = 3;
-const ROUND_SECONDS = 1.5;
+const ROUNDS = 7;
+const ROUND_SECONDS = 0.6;
 
 /** Requests a second. Every request must succeed, with a body of the right length. */
 function h2load(
@@ -27,30 +27,20 @@ function h2load(
   return figure(/([\d.]+) req\/s/);
 }
 
-/** Warms each server up, then lets them take turns, so that a busy moment falls on none alone. */
+/** Warms each server up, which also finds how many requests make a round for it. */
 function compare(
   servers: Server[],
   path: string,
   options: string[],
   bodyLength: number,
-): number[] {
-  const load = (server: Server, requests: number): number =>
-    h2load(
-      server.url + path,
-      options,
-      bodyLength,
-      Math.ceil(Math.max(requests, 256)),
-    );
-  const counts = servers.map((server) => {
-    const cold = load(server, 256);
-    return load(server, load(server, cold * 0.5) * ROUND_SECONDS) *
-      ROUND_SECONDS;
+): Promise<number[]> {
+  const runs = servers.map((server) => {
+    const load = (requests: number): number =>
+      h2load(server.url + path, options, bodyLength, Math.ceil(Math.max(requests, 256)));
+    const requests = load(load(load(256) / 2)) * ROUND_SECONDS;
+    return () => load(requests);
   });
-  const rounds = Array.from(
-    { length: ROUNDS },
-    () => servers.map((server, index) => load(server, counts[index])),
-  );
-  return servers.map((_, index) => median(rounds.map((round) => round[index])));
+  return bestOf(ROUNDS, runs);
 }
 
 const nativeName = { deno: "Deno.serve", bun: "Bun.serve", node: null }[currentRuntime];

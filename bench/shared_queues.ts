@@ -9,7 +9,7 @@ import {
   SpmcAtomicArrayQueue,
   SpscLinkedAtomicQueue,
 } from "../lib/queues/mod.ts";
-import { report } from "./measure.ts";
+import { bestOf, report } from "./measure.ts";
 import type { Carrier } from "./shared_queues_worker.ts";
 
 const CAPACITY = 1024;
@@ -24,7 +24,7 @@ function start(carrier: Carrier, count: number, buffer?: SharedArrayBuffer) {
       transferList: [port],
     })
   );
-  return { carrier, count, workers, rates: [] as number[] };
+  return { carrier, count, workers };
 }
 
 const messages = start("postMessage", 5e4);
@@ -36,21 +36,19 @@ const ours = [
 ].map((queue) => start(queue.constructor.name as Carrier, 1e6, queue.buffer));
 const all = [messages, ring, ...ours];
 
-// The carriers take turns, so that a busy moment does not fall on one alone.
-for (let round = 0; round < ROUNDS; round++) {
-  for (const { count, workers, rates } of all) {
+const [byMessage, byRing, ...best] = await bestOf(
+  ROUNDS,
+  all.map(({ count, workers }) => async () => {
     const begin = performance.now();
     for (const worker of workers) worker.postMessage("go");
     await Promise.all(workers.map((worker) => once(worker, "message")));
-    rates.push(count / (performance.now() - begin) / 1e3);
-  }
-}
+    return count / (performance.now() - begin) / 1e3;
+  }),
+);
 await Promise.all(all.flatMap(({ workers }) => workers.map((worker) => worker.terminate())));
 
-const median = (rates: number[]) => rates.toSorted((a, b) => a - b)[ROUNDS >> 1];
-for (const { carrier, rates } of ours) {
-  const work = `${carrier}, one int32 at a time between two threads`;
-  const row = { work, unit: "M elements/s", ours: median(rates) };
-  report({ ...row, peer: "postMessage", theirs: median(messages.rates), must: 10 });
-  report({ ...row, peer: "ringbuf.js", theirs: median(ring.rates), must: 1, aim: 3 });
+for (const [index, { carrier }] of ours.entries()) {
+  const row = { work: `${carrier}, int32s between two threads`, unit: "M/s", ours: best[index] };
+  report({ ...row, peer: "postMessage", theirs: byMessage, must: 10 });
+  report({ ...row, peer: "ringbuf.js", theirs: byRing, must: 1, aim: 3 });
 }

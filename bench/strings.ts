@@ -1,7 +1,7 @@
 // AsciiString beside native strings and plain byte loops. Each operation starts from bytes, on a
 // new string, so that no cached hash code or decoded text is measured.
 import { AsciiString } from "../lib/strings/mod.ts";
-import { rate, report } from "./measure.ts";
+import { type Contender, rates, report } from "./measure.ts";
 
 let seed = 1;
 function random(limit: number): number {
@@ -86,14 +86,12 @@ const variants = [
   { name: "the same, on a copy", copy: true },
 ];
 for (const { name, copy = false, native = false, target } of variants) {
-  report({
-    work: `AsciiString, 8 to 64 bytes: ${name}`,
-    unit: "M fields/s",
-    ours: await rate(fields.length, digest, () => readFields(copy, native)),
-    peer: "decoding to a string",
-    theirs: await rate(fields.length, digest, decodeFields),
-    ...target,
-  });
+  const [ours, theirs] = await rates(
+    [fields.length, digest, () => readFields(copy, native)],
+    [fields.length, digest, decodeFields],
+  );
+  const work = `AsciiString, 8 to 64 bytes: ${name}`;
+  report({ work, unit: "M/s", ours, peer: "decoding to a string", theirs, ...target });
 }
 
 // Blocks of 64 KiB, at odd offsets, each ending in its needle and a bar.
@@ -204,23 +202,13 @@ const operations: Record<
 for (const [name, { ours, loop, native }] of Object.entries(operations)) {
   const total = (operation: typeof ours) =>
     blocks.reduce((sum, block) => sum + operation(block), 0);
-  const speed = (operation: typeof ours) =>
-    rate(SIZE * blocks.length, total(native), () => total(operation));
-  const row = {
-    work: `AsciiString, 64 KiB: ${name}`,
-    unit: "MB/s",
-    ours: await speed(ours),
-  };
-  report({
-    ...row,
-    peer: "a plain byte loop",
-    theirs: await speed(loop),
-    must: 3,
-  });
-  report({
-    ...row,
-    peer: "a native string",
-    theirs: await speed(native),
-    aim: 1,
-  });
+  const speeds = await rates(
+    ...[ours, loop, native].map((
+      operation,
+    ): Contender => [SIZE * blocks.length, total(native), () => total(operation)]),
+  );
+  const [inOurs, inLoop, inNative] = speeds.map((megabytes) => megabytes / 1000);
+  const row = { work: `AsciiString, 64 KiB: ${name}`, unit: "GB/s", ours: inOurs };
+  report({ ...row, peer: "a plain byte loop", theirs: inLoop, must: 3 });
+  report({ ...row, peer: "a native string", theirs: inNative, aim: 1 });
 }

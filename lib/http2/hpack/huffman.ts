@@ -79,20 +79,33 @@ export function encodeHuffman(text: string, out: Uint8Array, at: number): number
   const limit = at + text.length;
   let bits = 0;
   let held = 0;
-  for (let index = 0; index < text.length; index++) {
-    const symbol = text.charCodeAt(index);
-    const length = lengths[symbol];
+  for (let index = 0; index < text.length && at < limit;) {
+    const first = text.charCodeAt(index++);
+    let code = codes[first];
+    let length = lengths[first];
+    if (index + 1 < text.length) {
+      // Three common characters fit in one step.
+      const second = text.charCodeAt(index);
+      const third = text.charCodeAt(index + 1);
+      const together = length + lengths[second] + lengths[third];
+      if (together <= 24) {
+        code = (code << lengths[second] | codes[second]) << lengths[third] | codes[third];
+        length = together;
+        index += 2;
+      }
+    }
     // Longer codes would overflow `bits`. They stand for bytes that text seldom holds.
-    if (length > 16) return -1;
-    bits = bits << length | codes[symbol];
+    if (length > 24) return -1;
+    bits = bits << length | code;
     held += length;
-    if (held < 16) continue;
-    held -= 16;
-    out[at++] = bits >> held + 8;
-    out[at++] = bits >> held;
-    if (at >= limit) return -1;
+    // Unfinished bytes are stored too, and again later, as a branch would often be mispredicted.
+    const word = bits << 32 - held;
+    out[at] = word >> 24;
+    out[at + 1] = word >> 16;
+    out[at + 2] = word >> 8;
+    at += held >> 3;
+    held &= 7;
   }
-  if (held >= 8) out[at++] = bits >> (held -= 8);
   if (held > 0) out[at++] = ~(~bits << 8 - held);
   return at < limit ? at : -1;
 }
