@@ -2,11 +2,7 @@
 import type { Runtime } from "./processes.ts";
 import { type Comparison, RUNTIME_NAMES } from "./results.ts";
 
-const COLOURS: Record<Runtime, string> = {
-  deno: "#3b6fb6",
-  bun: "#e08a1e",
-  node: "#3f9b5b",
-};
+const COLOURS: Record<Runtime, string> = { deno: "#3b6fb6", bun: "#e08a1e", node: "#3f9b5b" };
 const TICKS = [0.1, 0.25, 0.5, 1, 2, 4, 10, 25];
 const [WIDTH, LEFT, RIGHT, TOP, ROW, BAR] = [960, 450, 930, 56, 30, 7];
 

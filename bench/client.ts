@@ -16,15 +16,7 @@ try {
   const clients = ["netloom", "node:http2"];
   const [ours, theirs] = await bestOf(ROUNDS, clients.map((client) => () => run(client) / 1000));
   const work = "Client, varying headers";
-  report({
-    work,
-    unit: "k/s",
-    ours,
-    peer: "node:http2",
-    theirs,
-    must: 2,
-    aim: 4,
-  });
+  report({ work, unit: "k/s", ours, peer: "node:http2", theirs, must: 2, aim: 4 });
 } finally {
   server.stop();
 }

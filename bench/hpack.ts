@@ -28,12 +28,7 @@ const stories = readdirSync(folder).map((name) => {
     if (JSON.stringify(ours) !== JSON.stringify(pairs)) {
       throw new Error(`${name} decodes wrongly`);
     }
-    return {
-      buffer,
-      block,
-      ours,
-      theirs: pairs.map(([name, value]) => ({ name, value })),
-    };
+    return { buffer, block, ours, theirs: pairs.map(([name, value]) => ({ name, value })) };
   });
 });
 const fields = stories.flat().reduce(

@@ -1,6 +1,9 @@
 // What every benchmark file shares. Each runs on one runtime and prints one JSON row a line.
 import { measure } from "mitata";
 
+// Without `gc()` mitata provokes a collection with a 1 GiB array, which slows the run that follows.
+const OPTIONS = { min_cpu_time: 100e6, min_samples: 5, gc: false };
+
 /** One comparison, measured side by side in one run. */
 export interface Row {
   /** What was measured, in a few words. */
@@ -47,7 +50,7 @@ export function rates(...contenders: Contender[]): Promise<number[]> {
     const { p50 } = await measure(() => {
       const actual = work();
       if (actual !== expected) throw new Error(`Expected ${expected}, got ${actual}`);
-    }, { min_cpu_time: 100e6, min_samples: 5 });
+    }, OPTIONS);
     return operations / p50 * 1e3;
   });
   return bestOf(5, runs);

@@ -5,11 +5,7 @@ import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 
-export const RUNTIMES = {
-  deno: ["deno", "run", "-A"],
-  bun: ["bun"],
-  node: ["node"],
-};
+export const RUNTIMES = { deno: ["deno", "run", "-A"], bun: ["bun"], node: ["node"] };
 export type Runtime = keyof typeof RUNTIMES;
 
 export const currentRuntime: Runtime = "Deno" in globalThis
@@ -64,9 +60,7 @@ export async function startServer(
   path: string,
 ): Promise<Server> {
   const [program, ...args] = pinned(0, script(runtime, path, "--port", "0"));
-  const child: ChildProcess = spawn(program, args, {
-    stdio: ["ignore", "pipe", "inherit"],
-  });
+  const child: ChildProcess = spawn(program, args, { stdio: ["ignore", "pipe", "inherit"] });
   const [line] = await Promise.race([
     once(child.stdout!, "data"),
     once(child, "exit"),

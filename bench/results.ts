@@ -8,11 +8,7 @@ export interface Comparison extends Omit<Row, "ours" | "theirs"> {
   >;
 }
 
-export const RUNTIME_NAMES: Record<Runtime, string> = {
-  deno: "Deno",
-  bun: "Bun",
-  node: "Node",
-};
+export const RUNTIME_NAMES: Record<Runtime, string> = { deno: "Deno", bun: "Bun", node: "Node" };
 
 export function record(
   comparisons: Comparison[],

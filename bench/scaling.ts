@@ -37,11 +37,7 @@ function echo(streams: number, pieces: number): number {
   client.pauseOutput();
   const channels = Array.from({ length: streams }, (_, index) => {
     const channel = bootstrap.open(counter);
-    const head = {
-      ":method": "POST",
-      ":scheme": "http",
-      ":path": `/echo?${index}`,
-    };
+    const head = { ":method": "POST", ":scheme": "http", ":path": `/echo?${index}` };
     channel.writeAndFlush(new Http2HeadersFrame(head));
     return channel;
   });

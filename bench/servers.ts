@@ -59,46 +59,22 @@ try {
   }
   const peer = "node:http2";
 
-  const [channels, theirs, fetch, native] = compare(servers, "/", [
-    "-c4",
-    "-m32",
-  ], 13)
-    .map((rate) => rate / 1000);
+  const smallRates = await compare(servers, "/", ["-c4", "-m32"], 13);
+  const [channels, theirs, fetch, native] = smallRates.map((rate) => rate / 1000);
   const small = { work: "Small requests", unit: "k/s", ours: channels };
   const fetched = { work: "Small requests, ./fetch", unit: "k/s", ours: fetch };
   report({ ...small, peer, theirs, must: 3 });
   report({ ...fetched, peer, theirs, must: 1 });
   if (nativeName !== null) {
     const onBun = currentRuntime === "bun";
-    report({
-      ...small,
-      peer: nativeName,
-      theirs: native,
-      aim: onBun ? 1 : undefined,
-    });
-    report({
-      ...fetched,
-      peer: nativeName,
-      theirs: native,
-      aim: onBun ? undefined : 1.5,
-    });
+    report({ ...small, peer: nativeName, theirs: native, aim: onBun ? 1 : undefined });
+    report({ ...fetched, peer: nativeName, theirs: native, aim: onBun ? undefined : 1.5 });
   }
 
   const pair = servers.slice(0, 2);
   const [ourPeak, theirPeak] = pair.map((server) => server.peakMegabytes());
-  const memory = {
-    work: "Peak memory, small requests",
-    unit: "MB",
-    lowerIsBetter: true,
-  };
-  report({
-    ...memory,
-    ours: ourPeak,
-    peer,
-    theirs: theirPeak,
-    must: 1,
-    aim: 2,
-  });
+  const memory = { work: "Peak memory, small requests", unit: "MB", lowerIsBetter: true };
+  report({ ...memory, ours: ourPeak, peer, theirs: theirPeak, must: 1, aim: 2 });
 
   const upload = join(folder, "body");
   writeFileSync(
@@ -111,13 +87,8 @@ try {
       ["1 MiB bodies, up", "/", ["-d", upload], 13],
     ] as const
   ) {
-    const [ours, theirs] = compare(
-      pair,
-      path,
-      ["-c4", "-m4", ...options],
-      bodyLength,
-    )
-      .map((rate) => rate * MIB / 1e9);
+    const bodyRates = await compare(pair, path, ["-c4", "-m4", ...options], bodyLength);
+    const [ours, theirs] = bodyRates.map((rate) => rate * MIB / 1e9);
     report({ work, unit: "GB/s", ours, peer, theirs, must: 0.7, aim: 1 });
   }
 } finally {

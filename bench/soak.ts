@@ -73,9 +73,7 @@ function download(): ChannelHandler {
 }
 
 let downloading = false;
-const server = await listen({
-  handler: () => downloading ? download() : router,
-});
+const server = await listen({ handler: () => downloading ? download() : router });
 const connection = await connect(server.url);
 const bootstrap = new Http2StreamChannelBootstrap(connection);
 
@@ -89,11 +87,7 @@ function request(
     },
   });
   // The path and the id differ each time, which keeps both header tables turning over.
-  const target = {
-    ":scheme": "http",
-    ":authority": "localhost",
-    ":path": `/?page=${id}`,
-  };
+  const target = { ":scheme": "http", ":authority": "localhost", ":path": `/?page=${id}` };
   channel.writeAndFlush(
     new Http2HeadersFrame({ ":method": "GET", ...target, "x-id": id }, true),
   );

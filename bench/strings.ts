@@ -110,14 +110,7 @@ const blocks = [
       .subarray(index);
     const twin = bytes.slice();
     const [text, twinText] = [decoder.decode(bytes), decoder.decode(twin)];
-    return {
-      bytes,
-      twin,
-      text,
-      twinText,
-      needle,
-      needleBytes: encoder.encode(needle),
-    };
+    return { bytes, twin, text, twinText, needle, needleBytes: encoder.encode(needle) };
   },
 );
 type Block = typeof blocks[number];

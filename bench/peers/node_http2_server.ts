@@ -6,11 +6,7 @@ const HELLO = new TextEncoder().encode("hello, world\n");
 const PATTERN = Uint8Array.from({ length: 65_536 }, (_, index) => index);
 
 function hello(stream: ServerHttp2Stream): void {
-  stream.respond({
-    ":status": 200,
-    "content-type": "text/plain",
-    "content-length": HELLO.length,
-  }, {
+  stream.respond({ ":status": 200, "content-type": "text/plain", "content-length": HELLO.length }, {
     sendDate: false,
   });
   stream.end(HELLO);
@@ -18,11 +14,7 @@ function hello(stream: ServerHttp2Stream): void {
 
 function bytes(stream: ServerHttp2Stream, left: number): void {
   const type = "application/octet-stream";
-  stream.respond({
-    ":status": 200,
-    "content-type": type,
-    "content-length": left,
-  }, {
+  stream.respond({ ":status": 200, "content-type": type, "content-length": left }, {
     sendDate: false,
   });
   const pump = (): void => {
