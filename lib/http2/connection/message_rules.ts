@@ -1,5 +1,6 @@
 import { quote } from "../protocol/errors.ts";
-import { type Field, Kind } from "../protocol/field.ts";
+import type { Field } from "../protocol/field.ts";
+import * as Kind from "../protocol/field_kind.ts";
 
 const AWAITING_HEAD = 0;
 const IN_BODY = 1;

@@ -11,7 +11,8 @@ import {
   MAX_FRAME_SIZE_UPPER_BOUND,
 } from "../protocol/codec_util.ts";
 import { errorName, quote } from "../protocol/errors.ts";
-import { type Field, Kind } from "../protocol/field.ts";
+import type { Field } from "../protocol/field.ts";
+import * as Kind from "../protocol/field_kind.ts";
 import { fromEntries } from "../protocol/settings.ts";
 
 const SECRET_NAME = /authorization|cookie|token|secret|password|session|signature|api-?key/i;

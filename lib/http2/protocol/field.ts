@@ -1,21 +1,5 @@
 import { quote } from "./errors.ts";
-
-/** What the message rules need to know about a field. The first six are the pseudo-headers. */
-export const Kind = {
-  METHOD: 1,
-  SCHEME: 2,
-  AUTHORITY: 4,
-  PATH: 8,
-  PROTOCOL: 16,
-  STATUS: 32,
-  REGULAR: 64,
-  HOST: 65,
-  CONTENT_LENGTH: 66,
-  TE: 67,
-  CONNECTION_SPECIFIC: 68,
-  BAD_NAME: 69,
-  BAD_VALUE: 70,
-} as const;
+import * as Kind from "./field_kind.ts";
 
 const NAME = /^[!#$%&'*+.^_`|~0-9a-z-]+$/;
 const TOKEN = /^[!#$%&'*+.^`|~\w-]+$/;

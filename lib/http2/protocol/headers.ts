@@ -1,6 +1,7 @@
 import { mustBe } from "../../bytes/arguments.ts";
 import type { CharSequence } from "../../strings/char_sequence.ts";
-import { Field, Kind } from "./field.ts";
+import { Field } from "./field.ts";
+import * as Kind from "./field_kind.ts";
 
 /** A header's value as it is given. It is read back as a native string. */
 export type Http2HeaderValue = string | number | CharSequence;
