@@ -23,11 +23,6 @@ export function checkWhole(value: number): number {
   return Math.trunc(value) === value ? value : refuse(RangeError, "a whole number", value);
 }
 
-/** Returns `index` if a sequence of `size` has an element there. */
-export function checkIndex(index: number, size: number): number {
-  return checkBetween("an index", index, 0, size - 1);
-}
-
 /** Checks that `start` up to `end` lies within `size`. */
 export function checkRange(start: number, end: number, size: number): void {
   checkBetween("an end", end, checkBetween("a start", start, 0, size), size);

@@ -23,8 +23,8 @@ export function decodeLatin1(bytes: Uint8Array, start: number, end: number): str
   if (text.length === end - start && !text.includes("\ufffd")) return text;
 
   const parts = [];
-  for (let at = start; at < end; at += SHORT) {
-    parts.push(decodeShort(bytes, at, Math.min(SHORT, end - at)));
+  for (; start < end; start += SHORT) {
+    parts.push(decodeShort(bytes, start, Math.min(SHORT, end - start)));
   }
   return parts.join("");
 }

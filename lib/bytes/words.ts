@@ -1,9 +1,9 @@
-// Loops over bytes, a word at a time. Those that skip do the bulk and leave the rest to the caller.
+// Loops over bytes, a word at a time.
 
 const ONES = 0x01010101;
 const HIGH_BITS = 0x80808080 | 0;
 /** The bit that tells the two cases of a letter apart, in each byte. */
-const CASE_BITS = 0x20202020;
+export const CASE_BITS = 0x20202020;
 
 /** The case bit of each byte of `word` that is one of the 26 from `first` on. */
 function letterBits(word: number, first: number): number {
@@ -52,29 +52,6 @@ export function sameButForCase(
     if ((word ^ b.getInt32(bStart + at, true)) & ~letterBits(word | CASE_BITS, 0x61)) return false;
   }
   return true;
-}
-
-/** A byte of `word` that is zero gains its high bit by losing one, and no other does so first. */
-function zeros(word: number): number {
-  return (word - ONES | 0) & ~word;
-}
-
-/** A number of leading bytes, at most `length`, of which none is `byte`. */
-export function skipOthers(view: DataView, start: number, length: number, byte: number): number {
-  const pattern = Math.imul(byte, ONES);
-  let done = 0;
-  for (; done < length - 16; done += 16) {
-    const i = start + done | 0;
-    if (
-      HIGH_BITS & (
-        zeros(view.getInt32(i, true) ^ pattern) |
-        zeros(view.getInt32(i + 4 | 0, true) ^ pattern) |
-        zeros(view.getInt32(i + 8 | 0, true) ^ pattern) |
-        zeros(view.getInt32(i + 12 | 0, true) ^ pattern)
-      )
-    ) break;
-  }
-  return done;
 }
 
 /** Flips the case of the 26 letters from `first` on. */

@@ -1,4 +1,4 @@
-import { checkIndex, checkRange, refuse } from "../bytes/checks.ts";
+import { checkBetween, checkRange, refuse } from "../bytes/checks.ts";
 import { decodeLatin1 } from "../bytes/latin1.ts";
 import type { CharSequence } from "./char_sequence.ts";
 import { bytesOf } from "./sources.ts";
@@ -19,7 +19,7 @@ export class AsciiCharSequence implements CharSequence {
 
   /** The character whose code is the byte at `index`. */
   charAt(index: number): string {
-    return String.fromCharCode(this.#bytes[checkIndex(index, this.length)]);
+    return String.fromCharCode(this.#bytes[checkBetween("an index", index, 0, this.length - 1)]);
   }
 
   /** A copy of the characters from `start` up to `end`. */

@@ -1,4 +1,4 @@
-import { checkBetween, checkIndex, checkRegion, checkWhole, refuse } from "../bytes/checks.ts";
+import { checkBetween, checkRegion, checkWhole, refuse } from "../bytes/checks.ts";
 import { flipLetters } from "../bytes/words.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
 import { ASCII, EXACT, fold, type Folding, LOWER_A, UNICODE, UPPER_A } from "./case.ts";
@@ -49,13 +49,13 @@ export class AsciiString implements CharSequence, Iterable<string> {
   static readonly INDEX_NOT_FOUND: number = -1;
   /** Makes any two sequences the same key if they differ at most in case. */
   static readonly CASE_INSENSITIVE_HASHER: HashingStrategy<string | CharSequence> = {
-    hashCode: (text) => AsciiString.hashCode(text),
-    equals: (a, b) => AsciiString.contentEqualsIgnoreCase(a, b),
+    hashCode: AsciiString.hashCode,
+    equals: AsciiString.contentEqualsIgnoreCase,
   };
   /** Makes any two sequences the same key if they have the same characters. */
   static readonly CASE_SENSITIVE_HASHER: HashingStrategy<string | CharSequence> = {
-    hashCode: (text) => AsciiString.hashCode(text),
-    equals: (a, b) => AsciiString.contentEquals(a, b),
+    hashCode: AsciiString.hashCode,
+    equals: AsciiString.contentEquals,
   };
 
   #span: Span<Uint8Array>;
@@ -112,7 +112,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The byte at `index`, from 0 to 255. */
   byteAt(index: number): number {
-    return codeAt(this.#span, checkIndex(index, this.length));
+    return codeAt(this.#span, checkBetween("an index", index, 0, this.length - 1));
   }
 
   /** The character at `index`. */
@@ -304,9 +304,9 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** A copy with each `oldChar` replaced by `newChar`, or by `?` if that is above 255. */
   replace(oldChar: string, newChar: string): AsciiString {
-    const from = codeOf(oldChar);
-    const to = AsciiString.c2b(newChar);
-    return new AsciiString(subarrayOf(this.#span).map((byte) => byte === from ? to : byte));
+    codeOf(oldChar);
+    codeOf(newChar);
+    return new AsciiString(this.toString().split(oldChar).join(newChar));
   }
 
   /** A copy with A to Z in lower case. */
@@ -509,8 +509,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
   static trim(text: string | CharSequence): string | CharSequence {
     const [start, end] = trimmedRange(AsciiString.#spanOf(text));
     if (end - start === text.length) return text;
-    if (text instanceof AsciiString) return text.trim();
-    return typeof text === "string" ? text.slice(start, end) : text.subSequence(start, end);
+    if (typeof text === "string") return text.slice(start, end);
+    return text instanceof AsciiString ? text.trim() : text.subSequence(start, end);
   }
 
   /** `char` in lower case if it is one of A to Z, or else as it is. */
@@ -520,8 +520,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** Whether a character or a byte is one of A to Z. */
   static isUpperCase(value: string | number): boolean {
-    const char = typeof value === "number" ? AsciiString.b2c(value) : value;
-    return AsciiString.toLowerCase(char) !== char;
+    if (typeof value === "number") value = AsciiString.b2c(value);
+    return AsciiString.toLowerCase(value) !== value;
   }
 
   /** The byte for a character: its code, or that of `?` above 255. */
@@ -583,8 +583,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
     otherStart: number,
     length: number,
   ): boolean {
-    if (text == null || other == null) return false;
-    return regionsMatch(
+    return text != null && other != null && regionsMatch(
       AsciiString.#spanOf(text),
       start,
       AsciiString.#spanOf(other),

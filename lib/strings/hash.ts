@@ -1,3 +1,4 @@
+import { CASE_BITS } from "../bytes/words.ts";
 import { codeAt, type Span } from "./span.ts";
 
 /** Says when two values are the same key. Values that are must have the same hash code. */
@@ -7,9 +8,6 @@ export interface HashingStrategy<T> {
   /** Whether `a` and `b` are the same key. */
   equals(a: T, b: T): boolean;
 }
-
-/** The bit that tells the two cases of a letter apart, in each byte of a word. */
-const CASE_BITS = 0x20202020;
 
 /** The four codes from `start` on, or those of them that exist, as one word. */
 function wordAt(span: Span, start: number): number {

@@ -50,7 +50,7 @@ export function parseLong(span: Span<Uint8Array>, radix: number): bigint {
 
 /** Java's decimal forms. The first group is what `Number` reads, and the second its digits. */
 const DECIMAL =
-  /^[\0- ]*([+-]?(?:(\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|NaN|Infinity))(?:(?<![Ny])[fFdD])?[\0- ]*$/;
+  /^[\0- ]*([+-]?(?:(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?|NaN|Infinity))((?<![Ny])[fFdD])?[\0- ]*$/;
 
 /** Parses a decimal number to the nearest double, or with `single` to the nearest float. */
 export function parseDecimal(text: string, single: boolean): number {
@@ -67,7 +67,7 @@ function nearestFloat(value: number, digits: string): number {
   const below = Math.fround(value * (1 - 1e-15));
   const above = Math.fround(value * (1 + 1e-15));
   if (below === above) return below;
-  const halfway = (below + Math.min(above, 2 ** 128)) / 2;
+  const halfway = (below + Math.min(above, Number(2n ** 128n))) / 2;
   const exact = `${BigInt(halfway * Number(2n ** 150n)) * 5n ** 150n}`.padEnd(digits.length, "0");
   const written = digits.replace(/^[0.]+|\./g, "").padEnd(exact.length, "0");
   return written < exact ? below : written > exact ? above : Math.fround(halfway);

@@ -9,7 +9,7 @@ function flagsOf(pattern: RegExp): string {
 
 /** Whether `pattern` can match all of `text`. */
 export function matchesWhole(text: string, pattern: RegExp): boolean {
-  const flags = `${flagsOf(pattern)}y`;
+  const flags = flagsOf(pattern) + "y";
   // Not ^ and $, which the m flag lets match at any line.
   return new RegExp(`(?:${pattern.source})(?![^])`, flags).test(text);
 }
@@ -23,7 +23,7 @@ export function splitRanges(
   checkWhole(limit);
   const pattern = typeof separator === "string"
     ? new RegExp(`\\u{${codeOf(separator).toString(16)}}`, "gu")
-    : new RegExp(separator, `${flagsOf(separator)}g`);
+    : new RegExp(separator, flagsOf(separator) + "g");
   const ranges: [number, number][] = [];
   let start = 0;
   for (const { 0: match, index } of text.matchAll(pattern)) {

@@ -1,9 +1,8 @@
 // Engines' own searches take haystack times needle steps on some repetitive input. These do not.
 import { checkWhole } from "../bytes/checks.ts";
-import { skipOthers } from "../bytes/words.ts";
 import { EXACT, fold, type Folding, UNICODE } from "./case.ts";
 import { difference } from "./comparison.ts";
-import { codeAt, type Codes, LONG, type Span } from "./span.ts";
+import { codeAt, type Codes, LONG, type Span, subarrayOf } from "./span.ts";
 
 /** Forwards or backwards. */
 type Step = 1 | -1;
@@ -47,11 +46,7 @@ function scan(
     pattern.push(code);
   }
 
-  // One byte leaves no room to leap, but whole words can be ruled out.
-  let at = last === 0 && step > 0 && folding === EXACT && text.view
-    ? skipOthers(text.view, text.offset + origin, places, pattern[0])
-    : 0;
-  for (let matched = 0; at - matched < places;) {
+  for (let at = 0, matched = 0; at - matched < places;) {
     matched = advance(matched, fold(codeAt(text, origin + at++ * step), folding));
     if (matched > last) return from + (at - matched) * step;
     if (matched === 0 && last > 0 && folding !== UNICODE) {
@@ -97,6 +92,11 @@ function find(
 /** The first match at or after `start`, or -1. Not even an empty needle matches past the end. */
 export function indexOf(text: Span, needle: Span, start: number, folding: Folding): number {
   const from = Math.max(checkWhole(start), 0);
+  // One byte leaves no room to leap. A Buffer would cut a larger code down to a byte.
+  if (
+    needle.length === 1 && folding === EXACT && typeof text.codes !== "string" &&
+    codeAt(needle, 0) <= 0xff
+  ) return subarrayOf(text as Span<Uint8Array>).indexOf(codeAt(needle, 0), from);
   return find(text, needle, from, text.length - needle.length - from + 1, 1, folding);
 }
 

@@ -21,7 +21,7 @@ const views = /* @__PURE__ */ new WeakMap<Uint8Array, DataView>();
 
 function viewOf(codes: Codes): DataView | undefined {
   if (typeof codes === "string" || codes.length < LONG) return;
-  if (!views.has(codes)) views.set(codes, new DataView(codes.buffer, codes.byteOffset));
+  if (!views.get(codes)) views.set(codes, new DataView(codes.buffer, codes.byteOffset));
   return views.get(codes);
 }
 
