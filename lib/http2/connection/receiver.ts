@@ -1,7 +1,7 @@
 import type { FrameHead, FrameListener, Priority } from "../frames/frame_parser.ts";
 import { FrameReader } from "../frames/frame_reader.ts";
-import { ACK, frameName, SETTINGS } from "../frames/frame_type.ts";
-import { Http2Error, protocolError } from "../protocol/errors.ts";
+import { ACK, frameName, PRIORITY, SETTINGS } from "../frames/frame_type.ts";
+import { Http2Error, Http2Exception, protocolError } from "../protocol/errors.ts";
 import type { Field } from "../protocol/field.ts";
 import type { SettingEntry } from "../protocol/settings.ts";
 import {
@@ -95,9 +95,9 @@ export class Receiver implements FrameListener {
     if (fields !== undefined) this.#onBlock!(fields);
   }
 
-  onPriority({ streamId }: FrameHead, { dependency }: Priority): void {
-    if (dependency !== streamId) return;
-    this.onStreamFault(streamId, Http2Error.PROTOCOL_ERROR, SELF_DEPENDENCY);
+  onPriority(head: FrameHead, { dependency }: Priority): void {
+    if (dependency !== head.streamId) return;
+    this.onStreamFault(head, Http2Error.PROTOCOL_ERROR, SELF_DEPENDENCY);
   }
 
   onReset(head: FrameHead, code: number): void {
@@ -135,7 +135,7 @@ export class Receiver implements FrameListener {
     }
     if (stream === undefined || scheduler.credit(stream, increment)) return;
     const { code, message } = windowOverflow(stream.id);
-    this.onStreamFault(stream.id, code, message);
+    this.onStreamFault(head, code, message);
   }
 
   onUnknown({ type, flags, streamId }: FrameHead, payload: Uint8Array): void {
@@ -144,7 +144,12 @@ export class Receiver implements FrameListener {
     target?.onRead(new Http2UnknownFrame(type, flags, payload));
   }
 
-  onStreamFault(streamId: number, code: number, message: string): void {
-    this.#parts.streamReceiver.fault(streamId, code, message);
+  onStreamFault({ type, streamId }: FrameHead, code: number, message: string): void {
+    const { shared, streamReceiver } = this.#parts;
+    // PRIORITY is checked in every state, and a finished stream can no longer be reset.
+    if (type === PRIORITY && shared.streams.hasFinished(streamId)) {
+      throw new Http2Exception(code, message);
+    }
+    streamReceiver.fault(streamId, code, message);
   }
 }

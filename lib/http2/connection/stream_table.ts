@@ -61,13 +61,18 @@ export class StreamTable {
     return isOutboundStream(this.#server, id) ? id >= this.nextLocalId : id > this.lastRemoteId;
   }
 
+  /** Whether this is one of the latest streams that both sides ended. */
+  hasFinished(id: number): boolean {
+    return this.#endedByPeer[id >> 1 & REMEMBERED - 1] === id;
+  }
+
   /**
    * Throws if the peer cannot have sent DATA or HEADERS on this closed stream in good faith. A frame
    * that the peer's own reset overtook is the fault of that stream alone, and gives true, once.
    */
   checkLateFrame(id: number): boolean {
     const slot = id >> 1 & REMEMBERED - 1;
-    if (this.#endedByPeer[slot] === id) {
+    if (this.hasFinished(id)) {
       throw new Http2Exception(Http2Error.STREAM_CLOSED, `The peer had already ended stream ${id}`);
     }
     if (id > this.#skippedAbove && id < this.#skippedBelow && !isOutboundStream(this.#server, id)) {

@@ -49,7 +49,7 @@ export interface FrameListener {
   onWindowUpdate(head: FrameHead, increment: number): void;
   onUnknown(head: FrameHead, payload: Uint8Array): void;
   /** A frame that is wrong in a way that concerns only its stream. Other faults are thrown. */
-  onStreamFault(streamId: number, code: number, message: string): void;
+  onStreamFault(head: FrameHead, code: number, message: string): void;
 }
 
 function sizeError({ type, length }: FrameHead, expected: string): Http2Exception {
@@ -119,7 +119,7 @@ function parseRareFrame(head: FrameHead, bytes: Uint8Array, at: number, to: Fram
         return to.onPriority(head, readPriority(bytes, at));
       }
       return to.onStreamFault(
-        head.streamId,
+        head,
         Http2Error.FRAME_SIZE_ERROR,
         `PRIORITY must be 5 bytes long, got ${head.length}`,
       );
@@ -144,7 +144,7 @@ function parseRareFrame(head: FrameHead, bytes: Uint8Array, at: number, to: Fram
       if (increment > 0) return to.onWindowUpdate(head, increment);
       const message = "WINDOW_UPDATE must not be 0";
       if (head.streamId === 0) throw protocolError(message);
-      return to.onStreamFault(head.streamId, Http2Error.PROTOCOL_ERROR, message);
+      return to.onStreamFault(head, Http2Error.PROTOCOL_ERROR, message);
     }
     case frame.CONTINUATION:
       return to.onContinuation(head, bytes, at, end);

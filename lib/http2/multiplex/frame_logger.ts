@@ -82,7 +82,8 @@ function describeFrames(log: (text: string) => void): FrameListener {
       line(head, ` last=${last} ${errorName(code)} ${quote(new TextDecoder().decode(data), 200)}`),
     onWindowUpdate: (head, increment) => line(head, ` increment=${increment}`),
     onUnknown: (head) => line(head, ` flags=0x${head.flags.toString(16)}`),
-    onStreamFault: (id, _, message) => log(`malformed frame on stream ${id}: ${message}`),
+    onStreamFault: ({ streamId }, _, message) =>
+      log(`malformed frame on stream ${streamId}: ${message}`),
   };
 }
 

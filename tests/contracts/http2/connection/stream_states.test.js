@@ -179,6 +179,21 @@ inBothRoles("DATA or HEADERS on a stream that both sides have ended ends the con
   peer.send(wire.data(1, 0, END), make(1)).assertConnectionError("STREAM_CLOSED");
 }, { runs: 16 });
 
+for (const [name, code, bad] of STREAM_ERRORS.filter(([name]) => name.startsWith("PRIORITY"))) {
+  inBothRoles(`${name} ends the connection if both sides have ended its stream`, [], (role) => {
+    const peer = connected(role);
+    peer.open().channel.writeAndFlush(body(0, true));
+    peer.send(wire.data(1, 0, END), bad).assertConnectionError(code);
+  });
+
+  inBothRoles(`${name} is ignored on a stream that we reset`, [], (role) => {
+    const peer = connected(role);
+    peer.open().channel.close();
+    peer.take();
+    peer.send(bad).assertAlive();
+  });
+}
+
 inBothRoles("late frames on a stream that we reset are ignored, however many were reset since", [
   fc.nat(200),
   fc.array(oneOf(...Object.keys(onStream)), { minLength: 1 }),

@@ -110,7 +110,7 @@ export function recordingReader(seen, splitDataFrom) {
     onGoAway: (head, lastStreamId, code, content) => add(head, { lastStreamId, code, content }),
     onWindowUpdate: (head, increment) => add(head, { increment }),
     onUnknown: (head, content) => add(head, { content }),
-    onStreamFault: (streamId, code) => seen.push({ streamError: code, streamId }),
+    onStreamFault: ({ streamId }, code) => seen.push({ streamError: code, streamId }),
   }, splitDataFrom);
 }
 
