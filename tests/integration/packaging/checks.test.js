@@ -9,6 +9,8 @@ const original = (file) => readFileSync(join(ROOT, file), "utf8");
 const appended = (file, text) => ({ [file]: `${original(file)}${text}\n` });
 const replaced = (file, from, to) => ({ [file]: original(file).replace(from, to) });
 const example = (code, margin = "") => ["```ts", code, "```", ""].join(`\n${margin}`);
+/** A method, since a bundler drops a statement that nothing uses. */
+const ballast = `ballast() { return "${randomBytes(2000).toString("base64")}"; }`;
 
 function failingOutput(folder, check, files) {
   write(copyProject(folder), files);
@@ -67,10 +69,14 @@ const FAULTS = {
     ...appended("mod.ts", "export const added: number = 1;"),
     ...replaced("lib/queues/base_queue.ts", "isEmpty(): boolean", "isEmpty(extra?: 1): boolean"),
   }, ["+const added: number", "+  isEmpty(extra?: 1)"]],
-  size: [
-    appended("mod.ts", `globalThis.ballast = "${randomBytes(36_000).toString("base64")}";`),
-    ["* is "],
-  ],
+  size: [{
+    ...replaced("lib/queues/base_queue.ts", "isEmpty(): boolean", `${ballast} isEmpty(): boolean`),
+    ...replaced(
+      "lib/strings/ascii_string.ts",
+      "isEmpty(): boolean",
+      `${ballast} isEmpty(): boolean`,
+    ),
+  }, ["{ AsciiString } is ", "{ ArrayQueue } is ", "* is "]],
 };
 
 for (const [check, [files, complaints]] of Object.entries(FAULTS)) {
