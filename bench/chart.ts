@@ -4,7 +4,7 @@ import { type Comparison, RUNTIME_NAMES } from "./results.ts";
 
 const COLOURS: Record<Runtime, string> = { deno: "#3b6fb6", bun: "#e08a1e", node: "#3f9b5b" };
 const TICKS = [0.1, 0.25, 0.5, 1, 2, 4, 10, 25];
-const [WIDTH, LEFT, RIGHT, TOP, ROW, BAR] = [960, 450, 930, 56, 30, 7];
+const [WIDTH, LEFT, RIGHT, TOP, ROW, BAR] = [980, 470, 950, 56, 34, 7];
 
 function position(ratio: number): number {
   const [low, high] = [TICKS[0], TICKS.at(-1)!];
@@ -55,9 +55,10 @@ export function chart(comparisons: Comparison[]): string {
         );
       },
     );
-    const mark = must === undefined ? [] : [box(position(must) - 1, y - 1, 3, ROW - 5, "#000")];
+    const mark = must === undefined ? [] : [box(position(must) - 1, y - 1, 3, 3 * BAR + 4, "#000")];
     return [
-      text(LEFT - 10, y + 16, "end", `${work}, against ${peer}`),
+      text(LEFT - 10, y + 9, "end", work),
+      text(LEFT - 10, y + 22, "end", `against ${peer}`),
       ...bars,
       ...mark,
     ];
