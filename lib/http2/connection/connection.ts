@@ -1,17 +1,16 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
 import { connectionPrefaceBuf, toByteBuf } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception, limitError } from "../protocol/errors.ts";
+import { exceeds, Http2Error, Http2Exception, limitError } from "../protocol/errors.ts";
 import type { Http2Limits } from "../protocol/limits.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
-import type { ConnectionListener, Http2Transport, WireTap } from "./events.ts";
-import { Outbox } from "./outbox.ts";
+import type { Http2Transport, WireTap } from "./events.ts";
 import { Pings } from "./pings.ts";
 import { Preface } from "./preface.ts";
-import { ReceiveWindows } from "./receive_windows.ts";
+import { replenish } from "./receive_windows.ts";
 import { type Parts, Receiver } from "./receiver.ts";
 import { Scheduler } from "./scheduler.ts";
 import { SettingsExchange } from "./settings_exchange.ts";
-import type { Shared } from "./shared.ts";
+import { Shared } from "./shared.ts";
 import { Shutdown } from "./shutdown.ts";
 import { IDLE } from "./stream.ts";
 import { StreamReceiver } from "./stream_receiver.ts";
@@ -20,25 +19,21 @@ import { StreamReceiver } from "./stream_receiver.ts";
  * One HTTP/2 connection, with no I/O: it puts the parts together and deals with the transport.
  * Whoever changes a part from outside calls `settle` afterwards.
  */
-export class Connection implements Parts {
-  readonly shared: Shared;
-  readonly listener: ConnectionListener;
-  readonly outbox: Outbox;
-  readonly scheduler: Scheduler;
-  readonly windows: ReceiveWindows;
-  readonly settings: SettingsExchange;
-  readonly streamReceiver: StreamReceiver;
-  readonly pings: Pings;
-  readonly shutdown: Shutdown;
-  readonly receiver: Receiver;
+export class Connection extends Shared implements Parts {
+  readonly scheduler: Scheduler = new Scheduler(this);
+  readonly settings: SettingsExchange = new SettingsExchange(this, this.scheduler);
+  readonly streamReceiver: StreamReceiver = new StreamReceiver(this);
+  readonly pings: Pings = new Pings(this);
+  readonly shutdown: Shutdown = new Shutdown(this, this.pings);
+  readonly receiver: Receiver = new Receiver(this);
   transport: Http2Transport | null = null;
   open = true;
   cause: Error | null = null;
   /** Set while the transport has no room. */
   paused = false;
+  tap: WireTap | undefined;
 
-  readonly #preface: Preface;
-  readonly #tap: WireTap | undefined;
+  readonly #preface = new Preface(this.server);
   /** Input, and its end, that came from inside a callback and wait for that to return. */
   readonly #input = new LinkedQueue<Uint8Array | { error: Error | null }>();
   /** Set while settling, so that all that callbacks flush meanwhile becomes one write. */
@@ -46,33 +41,16 @@ export class Connection implements Parts {
   #attachedAt = Infinity;
   #wakeAt = Infinity;
 
-  constructor(
-    shared: Shared,
-    settings: Partial<Http2Settings>,
-    listener: ConnectionListener,
-    tap?: WireTap,
-  ) {
-    this.shared = shared;
-    this.listener = listener;
-    this.outbox = new Outbox(shared);
-    this.scheduler = new Scheduler(shared);
-    this.windows = new ReceiveWindows(shared);
-    this.settings = new SettingsExchange(shared, this.scheduler, this.windows);
-    this.streamReceiver = new StreamReceiver(shared, this.windows, listener);
-    this.pings = new Pings(shared);
-    this.shutdown = new Shutdown(shared, this.streamReceiver, this.pings);
-    this.receiver = new Receiver(this);
-    this.#preface = new Preface(shared.server);
-    this.#tap = tap;
-
-    if (!shared.server) shared.writer.output.copy(connectionPrefaceBuf(), 0, 24);
+  /** Queues our preface, which has these settings. */
+  greet(settings: Partial<Http2Settings>): void {
+    if (!this.server) this.writer.output.add(connectionPrefaceBuf(), 0, 24);
     this.settings.send(settings);
-    this.windows.replenish();
+    replenish(this);
   }
 
   attach(transport: Http2Transport): void {
     this.transport = transport;
-    this.#attachedAt = this.shared.clock();
+    this.#attachedAt = this.clock();
     this.pings.heard();
   }
 
@@ -84,10 +62,10 @@ export class Connection implements Parts {
 
   tick(): void {
     if (!this.open) return;
-    const now = this.shared.clock();
+    const now = this.clock();
     this.#wakeAt = Infinity;
     if (now >= this.#settingsDeadline()) {
-      const what = this.settings.greeted ? "a SETTINGS acknowledgement" : "the peer's preface";
+      const what = this.greeted ? "a SETTINGS acknowledgement" : "the peer's preface";
       this.#timeOut(what, "settingsTimeoutMillis", Http2Error.SETTINGS_TIMEOUT);
     } else if (now >= this.shutdown.deadline) {
       this.#timeOut("open streams", "gracefulShutdownTimeoutMillis", Http2Error.NO_ERROR);
@@ -99,8 +77,8 @@ export class Connection implements Parts {
 
   closeGracefully(): void {
     if (!this.open) return;
-    this.shutdown.begin(this.shared.server && this.#preface.complete);
-    if (this.transport === null && this.shared.streams.all.length === 0) this.close(null);
+    this.shutdown.begin(this.server && this.#preface.complete);
+    if (this.transport === null && this.streams.all.length === 0) this.close(null);
     this.settle();
   }
 
@@ -112,9 +90,9 @@ export class Connection implements Parts {
 
   /** The transport has gone. That is a fault only where something was left unfinished. */
   #lose(error: Error | null): void {
-    const { server, streams } = this.shared;
+    const { server, streams } = this;
     const message = `The connection was lost${error === null ? "" : `: ${error.message}`}`;
-    const orderly = error === null && streams.all.length === 0 && (server || this.settings.greeted);
+    const orderly = error === null && streams.all.length === 0 && (server || this.greeted);
     const lost = orderly ? null : new Http2Exception(Http2Error.CANCEL, message, {
       cause: error ?? undefined,
     });
@@ -132,7 +110,7 @@ export class Connection implements Parts {
     const code = known?.code ?? (cause === null ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR);
     if (tellPeer) this.shutdown.announce(code, toByteBuf(known));
 
-    const { streams } = this.shared;
+    const { streams } = this;
     const failure = this.closedError();
     const reason = streams.refusal = failure.message;
     for (const stream of [...streams.all]) {
@@ -175,10 +153,10 @@ export class Connection implements Parts {
   }
 
   #read(chunk: Uint8Array): void {
-    this.#tap?.(false, chunk);
+    this.tap?.(false, chunk);
     this.pings.heard();
     try {
-      this.receiver.reader.read(chunk, this.settings.greeted ? 0 : this.#preface.read(chunk));
+      this.receiver.reader.read(chunk, this.greeted ? 0 : this.#preface.read(chunk));
     } catch (error) {
       this.close(this.#diagnose() ?? error as Error);
     }
@@ -187,22 +165,22 @@ export class Connection implements Parts {
 
   /** Makes at most one write, and says whether it did. */
   #transmit(transport: Http2Transport): boolean {
-    const { writer, limits: { maxQueuedControlFrames: limit } } = this.shared;
+    const { writer, limits: { maxQueuedControlFrames: limit } } = this;
     const flowing = !this.paused && this.#preface.complete;
     if (this.open && flowing) this.scheduler.run();
     if (this.open && this.shutdown.advance()) {
       this.shutdown.announce(Http2Error.NO_ERROR, toByteBuf(null));
       this.close(this.shutdown.peerError, false);
     }
-    if (this.paused && this.settings.greeted && writer.controlFrames > limit) {
+    if (this.paused && this.greeted && writer.controlFrames > limit) {
       this.close(limitError("Output that the peer does not read", "maxQueuedControlFrames", limit));
     }
     if (writer.output.size === 0 || (this.open && !flowing)) return false;
 
     const chunks = writer.take();
     const reply = this.open ? null : this.#preface.http1Reply();
-    if (this.#tap !== undefined && reply === null) {
-      for (const chunk of chunks) this.#tap(true, chunk);
+    if (this.tap !== undefined && reply === null) {
+      for (const chunk of chunks) this.tap(true, chunk);
     }
     transport.write(reply === null ? chunks : [reply]);
     return true;
@@ -214,20 +192,20 @@ export class Connection implements Parts {
       : Infinity;
     if (wakeAt === this.#wakeAt) return;
     this.#wakeAt = wakeAt;
-    transport.wakeAfter(Math.max(0, wakeAt - this.shared.clock()));
+    transport.wakeAfter(Math.max(0, wakeAt - this.clock()));
   }
 
   #settingsDeadline(): number {
     const since = Math.max(this.#attachedAt, this.settings.waitingSince);
-    return since + this.shared.limits.settingsTimeoutMillis;
+    return since + this.limits.settingsTimeoutMillis;
   }
 
   #timeOut(what: string, option: keyof Http2Limits, code: number): void {
-    const { message } = limitError(`The wait for ${what}`, option, this.shared.limits[option]);
+    const message = exceeds(`The wait for ${what}`, option, this.limits[option]);
     this.close(new Http2Exception(code, message));
   }
 
   #diagnose(): Error | null {
-    return this.settings.greeted ? null : this.#preface.diagnose();
+    return this.greeted ? null : this.#preface.diagnose();
   }
 }

@@ -1,5 +1,5 @@
 import { ByteCollector } from "../frames/byte_collector.ts";
-import type { FrameHead } from "../frames/frame_parser.ts";
+import type { Frame } from "../frames/frame_parser.ts";
 import { CONTINUATION, END_HEADERS, frameName } from "../frames/frame_type.ts";
 import { FieldDecoder } from "../hpack/field_decoder.ts";
 import {
@@ -8,57 +8,57 @@ import {
   headerListSizeExceeded,
 } from "../protocol/codec_util.ts";
 import { limitError, protocolError } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
 import type { Shared } from "./shared.ts";
+import type { StreamReceiver } from "./stream_receiver.ts";
 
 const SMALL_CONTINUATION = 1024;
 
-/** Joins the fragments of a header block within the limits, and decodes it. */
+/** Joins the fragments of a header block within the limits, decodes it, and passes it on. */
 export class HeaderBlocks {
   readonly decoder = new FieldDecoder(DEFAULT_HEADER_TABLE_SIZE);
   readonly #shared: Shared;
+  readonly #receiver: StreamReceiver;
   readonly #fragments = new ByteCollector();
-  /** The stream whose block is unfinished, or 0. */
-  #streamId = 0;
+  /** A copy of the frame that began a block, until that is finished. */
+  #first: Frame | null = null;
   #smallFrames = 0;
 
-  constructor(shared: Shared) {
+  constructor(shared: Shared, receiver: StreamReceiver) {
     this.#shared = shared;
+    this.#receiver = receiver;
   }
 
   /** Nothing may come between the frames of a block (RFC 9113, section 4.3). */
-  checkOrder({ type, streamId }: FrameHead): void {
-    if (this.#streamId === 0) {
+  checkOrder({ type, streamId }: Frame): void {
+    const first = this.#first;
+    if (!first) {
       if (type === CONTINUATION) throw protocolError("CONTINUATION has no block to continue");
-    } else if (type !== CONTINUATION || streamId !== this.#streamId) {
-      throw protocolError(`${frameName(type)} interrupts the headers of stream ${this.#streamId}`);
+    } else if (type !== CONTINUATION || streamId !== first.streamId) {
+      throw protocolError(`${frameName(type)} interrupts the headers of stream ${first.streamId}`);
     }
   }
 
-  /**
-   * Takes a fragment. Gives undefined until the block is whole, then its fields, or null if they
-   * are more than the list limit.
-   */
-  add(head: FrameHead, bytes: Uint8Array, start: number, end: number): Field[] | null | undefined {
+  add(frame: Frame, bytes: Uint8Array, start: number, end: number): void {
     const { local: { maxHeaderListSize }, limits } = this.#shared;
     const fragments = this.#fragments;
+    const first = this.#first;
+    const last = frame.flags & END_HEADERS;
     const maxLength = calculateMaxHeaderListSizeGoAway(maxHeaderListSize);
     if (fragments.length + end - start > maxLength) headerListSizeExceeded(maxHeaderListSize);
-    const last = (head.flags & END_HEADERS) !== 0;
-    if (head.type !== CONTINUATION) {
-      if (last) return this.decoder.decode(bytes, start, end, maxHeaderListSize);
-      this.#smallFrames = 0;
-    } else if (end - start < SMALL_CONTINUATION) {
+    if (first || !last) {
       const limit = limits.maxSmallContinuationFrames;
-      if (++this.#smallFrames > limit) {
+      if (!first) this.#smallFrames = 0;
+      else if (end - start < SMALL_CONTINUATION && ++this.#smallFrames > limit) {
         throw limitError("A header block", "maxSmallContinuationFrames", limit);
       }
+      fragments.append(bytes, start, end, maxLength);
+      this.#first = last ? null : first ?? { ...frame };
+      if (!last) return;
+      bytes = fragments.take();
+      start = 0;
+      end = bytes.length;
     }
-
-    fragments.append(bytes, start, end, maxLength);
-    this.#streamId = last ? 0 : head.streamId;
-    if (!last) return undefined;
-    const block = fragments.take();
-    return this.decoder.decode(block, 0, block.length, maxHeaderListSize);
+    const fields = this.decoder.decode(bytes, start, end, maxHeaderListSize);
+    this.#receiver.headers(first ?? frame, fields);
   }
 }

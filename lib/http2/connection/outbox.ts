@@ -1,3 +1,4 @@
+// Checks what the application writes, and queues it. A write that throws changes nothing.
 import { checkInteger, describe } from "../../bytes/arguments.ts";
 import { detach, NO_BYTES } from "../frames/byte_collector.ts";
 import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
@@ -6,6 +7,7 @@ import {
   FRAME_HEADER_LENGTH,
   headerListSizeExceeded,
 } from "../protocol/codec_util.ts";
+import { refuseMistake } from "../protocol/errors.ts";
 import { type Field, listSize } from "../protocol/field.ts";
 import { snapshot } from "../protocol/headers.ts";
 import { Http2DataFrame, Http2HeadersFrame, Http2UnknownFrame } from "./channel_frames.ts";
@@ -13,106 +15,94 @@ import type { Message } from "./message_rules.ts";
 import type { Shared } from "./shared.ts";
 import { RESERVED, Stream, type WriteCallback } from "./stream.ts";
 
-function refuse(fault: string | null): void {
-  if (fault !== null) throw new TypeError(fault);
-}
-
 export function checkBegun(stream: Stream, frame: unknown): void {
-  if (stream.awaitsHead) refuse(`A stream's first write must be HEADERS, got ${describe(frame)}`);
+  if (stream.awaitsHead) {
+    refuseMistake(`A stream's first write must be HEADERS, got ${describe(frame)}`);
+  }
 }
 
 function checkExtension(frame: unknown, rule: string): asserts frame is Http2UnknownFrame {
-  if (!(frame instanceof Http2UnknownFrame)) return refuse(`${rule}, got ${describe(frame)}`);
+  if (!(frame instanceof Http2UnknownFrame)) {
+    return refuseMistake(`${rule}, got ${describe(frame)}`);
+  }
   // The peer may lower its limit while a frame waits, so only the protocol's minimum is safe.
   checkInteger("An unknown frame's length", frame.content.length, 0, DEFAULT_MAX_FRAME_SIZE);
 }
 
-/** Checks what the application writes, and queues it. A write that throws changes nothing. */
-export class Outbox {
-  readonly #shared: Shared;
+/** The message that we are sending on a stream. */
+function openMessage({ server }: Shared, stream: Stream): Message {
+  const message = server ? stream.response : stream.request;
+  if (message.ended) refuseMistake("This side of the stream has already ended");
+  return message;
+}
 
-  constructor(shared: Shared) {
-    this.#shared = shared;
+function checkSize({ remote }: Shared, stream: Stream, fields: readonly Field[]): void {
+  const limit = remote.maxHeaderListSize;
+  if (listSize(fields) > limit) headerListSizeExceeded(stream.id, limit, false);
+}
+
+/** Queues any stream frame but a reset, which does not wait. */
+export function queueWrite(
+  shared: Shared,
+  stream: Stream,
+  frame: unknown,
+  callback: WriteCallback | undefined,
+): void {
+  let type = DATA;
+  let flags = 0;
+  let fields = null;
+  let bytes = NO_BYTES;
+  let padding = 0;
+  if (frame instanceof Http2HeadersFrame) {
+    type = HEADERS;
+    fields = snapshot(frame.headers);
+    const message = openMessage(shared, stream);
+    checkSize(shared, stream, fields);
+    refuseMistake(message.headers(fields, frame.endStream, shared.remote));
+  } else if (frame instanceof Http2DataFrame) {
+    checkBegun(stream, frame);
+    bytes = frame.content;
+    refuseMistake(openMessage(shared, stream).data(bytes.length, frame.endStream));
+  } else {
+    checkExtension(frame, "A stream channel writes only stream frames");
+    checkBegun(stream, frame);
+    ({ frameType: type, flags, content: bytes } = frame);
+    stream.pendingBytes += FRAME_HEADER_LENGTH;
   }
-
-  /** Queues any stream frame but a reset, which does not wait. */
-  write(stream: Stream, frame: unknown, callback: WriteCallback | undefined): void {
-    let type = DATA;
-    let flags = 0;
-    let fields = null;
-    let bytes = NO_BYTES;
-    let padding = 0;
-    if (frame instanceof Http2HeadersFrame) {
-      type = HEADERS;
-      fields = snapshot(frame.headers);
-      this.#checkHeaders(stream, fields, frame.endStream);
-    } else if (frame instanceof Http2DataFrame) {
-      checkBegun(stream, frame);
-      bytes = frame.content;
-      refuse(this.#openMessage(stream).data(bytes.length, frame.endStream));
-    } else {
-      checkExtension(frame, "A stream channel writes only stream frames");
-      checkBegun(stream, frame);
-      ({ frameType: type, flags, content: bytes } = frame);
-      stream.pendingBytes += FRAME_HEADER_LENGTH;
-    }
-    if (!(frame instanceof Http2UnknownFrame)) {
-      flags = frame.endStream ? END_STREAM : 0;
-      padding = frame.padding;
-    }
-    // In a backlog, tiny views that a proxy passes on must not each hold a whole input chunk.
-    if (stream.writes.size() >= 16 && bytes.length < 2048) bytes = detach(bytes);
-    stream.pendingBytes += bytes.length;
-    stream.writes.offer({ type, flags, fields, bytes, padding, callback, sent: 0 });
+  if (!(frame instanceof Http2UnknownFrame)) {
+    flags = frame.endStream ? END_STREAM : 0;
+    padding = frame.padding;
   }
+  // In a backlog, tiny views that a proxy passes on must not each hold a whole input chunk.
+  if (stream.writes.size() >= 16 && bytes.length < 2048) bytes = detach(bytes);
+  stream.pendingBytes += bytes.length;
+  stream.writes.offer({ type, flags, fields, bytes, padding, callback, sent: 0 });
+}
 
-  /** Sends an unknown frame on stream 0. */
-  writeExtension(frame: unknown): void {
-    checkExtension(frame, "A connection writes only unknown frames");
-    const { writer } = this.#shared;
-    writer.raw(frame.frameType, frame.flags, 0, frame.content);
-    writer.controlFrames++;
+/** Sends an unknown frame on stream 0. */
+export function writeExtension({ writer }: Shared, frame: unknown): void {
+  checkExtension(frame, "A connection writes only unknown frames");
+  writer.frame(frame.frameType, frame.flags, 0, frame.content);
+  writer.controlFrames++;
+}
+
+/** Promises a stream at once, which puts the promise ahead of any frame that refers to it. */
+export function promiseStream(shared: Shared, parent: Stream, fields: readonly Field[]): Stream {
+  const { server, remote, streams, writer } = shared;
+  if (!server || parent.local) {
+    refuseMistake("Only a server can push, on a stream that a client opened");
   }
+  if (!remote.enablePush) refuseMistake("The client has not set enablePush");
+  openMessage(shared, parent);
+  checkSize(shared, parent, fields);
+  const stream = new Stream(true);
+  refuseMistake(stream.request.promisedHeaders(fields));
 
-  /** Promises a stream at once, which puts the promise ahead of any frame that refers to it. */
-  promise(parent: Stream, fields: readonly Field[]): Stream {
-    const shared = this.#shared;
-    const { server, remote, streams, writer } = shared;
-    if (!server || parent.local) refuse("Only a server can push, on a stream that a client opened");
-    if (!remote.enablePush) refuse("The client has not set enablePush");
-    this.#openMessage(parent);
-    this.#checkSize(parent, fields);
-    const stream = new Stream(true);
-    refuse(stream.request.promisedHeaders(fields));
-
-    streams.add(stream);
-    if (stream.refused) return stream;
-    stream.remoteEnded = true;
-    shared.start(stream, streams.takeLocalId(), RESERVED);
-    shared.sendPushPromise(parent.id, stream.id, fields);
-    writer.controlFrames++;
-    return stream;
-  }
-
-  #checkHeaders(stream: Stream, fields: readonly Field[], end: boolean): void {
-    const { server, remote } = this.#shared;
-    const message = this.#openMessage(stream);
-    this.#checkSize(stream, fields);
-    refuse(
-      server
-        ? message.responseHeaders(fields, end, stream.request)
-        : message.requestHeaders(fields, end, remote.enableConnectProtocol),
-    );
-  }
-
-  #openMessage(stream: Stream): Message {
-    const message = this.#shared.server ? stream.response : stream.request;
-    if (message.ended) refuse("This side of the stream has already ended");
-    return message;
-  }
-
-  #checkSize(stream: Stream, fields: readonly Field[]): void {
-    const limit = this.#shared.remote.maxHeaderListSize;
-    if (listSize(fields) > limit) headerListSizeExceeded(stream.id, limit, false);
-  }
+  streams.add(stream);
+  if (stream.refused) return stream;
+  stream.remoteEnded = true;
+  shared.start(stream, RESERVED);
+  shared.sendHeaders(parent.id, fields, 0, 0, stream.id);
+  writer.controlFrames++;
+  return stream;
 }

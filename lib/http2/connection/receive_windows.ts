@@ -1,53 +1,32 @@
-import { DEFAULT_WINDOW_SIZE } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception } from "../protocol/errors.ts";
+// Gives the peer credit to send, half a window at a time so that updates are few.
+import { exceeds, Http2Error, Http2Exception } from "../protocol/errors.ts";
 import type { Shared } from "./shared.ts";
 import { ACTIVE, type Stream } from "./stream.ts";
 
-/** Gives the peer credit to send, half a window at a time so that updates are few. */
-export class ReceiveWindows {
-  /** What the peer may still send on the whole connection. */
-  windowSize = DEFAULT_WINDOW_SIZE;
-  readonly #shared: Shared;
+/** Raises the connection's window to its configured size, which no setting can do. */
+export function replenish(shared: Shared): void {
+  const increment = shared.limits.connectionWindowSize - shared.receiveWindow;
+  if (increment > 0) shared.writer.windowUpdate(0, increment);
+  shared.receiveWindow += increment;
+}
 
-  constructor(shared: Shared) {
-    this.#shared = shared;
+/** The connection's credit returns on arrival, so that an unread stream blocks no other. */
+export function countArrived(shared: Shared, length: number): void {
+  const limit = shared.limits.connectionWindowSize;
+  if (length > shared.receiveWindow) {
+    const message = exceeds("DATA", "connectionWindowSize", limit);
+    throw new Http2Exception(Http2Error.FLOW_CONTROL_ERROR, message);
   }
+  shared.receiveWindow -= length;
+  if (shared.receiveWindow <= limit >> 1) replenish(shared);
+}
 
-  /** Raises the connection's window to its configured size, which no setting can do. */
-  replenish(): void {
-    const { limits, writer } = this.#shared;
-    const increment = limits.connectionWindowSize - this.windowSize;
-    if (increment > 0) writer.windowUpdate(0, increment);
-    this.windowSize += increment;
-  }
-
-  /** The connection's credit returns on arrival, so that an unread stream blocks no other. */
-  arrived(length: number): void {
-    const { connectionWindowSize } = this.#shared.limits;
-    if (length > this.windowSize) {
-      const message = `DATA exceeds connectionWindowSize (${connectionWindowSize})`;
-      throw new Http2Exception(Http2Error.FLOW_CONTROL_ERROR, message);
-    }
-    this.windowSize -= length;
-    if (this.windowSize <= connectionWindowSize >> 1) this.replenish();
-  }
-
-  /** A stream's credit returns as the application reads, which is what slows the sender. */
-  consumed(stream: Stream, length: number): void {
-    if (stream.state !== ACTIVE || stream.remoteEnded) return;
-    const { local, writer } = this.#shared;
-    const unreturned = stream.unreturned += length;
-    if (unreturned === 0 || unreturned < local.initialWindowSize >> 1) return;
-    writer.windowUpdate(stream.id, unreturned);
-    stream.receiveWindow += unreturned;
-    stream.unreturned = 0;
-  }
-
-  /** Follows a change of our initial window. A smaller one can make withheld credit due. */
-  shift(change: number): void {
-    for (const stream of this.#shared.streams.all) {
-      stream.receiveWindow += change;
-      this.consumed(stream, 0);
-    }
-  }
+/** A stream's credit returns as the application reads, which is what slows the sender. */
+export function countRead({ local, writer }: Shared, stream: Stream, length: number): void {
+  if (stream.state !== ACTIVE || stream.remoteEnded) return;
+  const unreturned = stream.unreturned += length;
+  if (unreturned === 0 || unreturned < local.initialWindowSize >> 1) return;
+  writer.windowUpdate(stream.id, unreturned);
+  stream.receiveWindow += unreturned;
+  stream.unreturned = 0;
 }

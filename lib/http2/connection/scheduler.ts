@@ -6,7 +6,7 @@ import {
   MAX_INITIAL_WINDOW_SIZE,
   streamableBytes,
 } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception } from "../protocol/errors.ts";
+import { exceeds, Http2Error, Http2Exception } from "../protocol/errors.ts";
 import type { Shared } from "./shared.ts";
 import { ACTIVE, CLOSED, IDLE, type Stream, type Write } from "./stream.ts";
 
@@ -19,10 +19,7 @@ const WRITE_BYTES = 262_144;
 /** The output up to which a closing stream may still send what it has flushed. */
 const PARTING_BYTES = 4_194_304;
 
-export function windowOverflow(streamId: number): Http2Exception {
-  const message = "The peer raised a flow-control window above 2147483647";
-  return new Http2Exception(Http2Error.FLOW_CONTROL_ERROR, message, { streamId });
-}
+export const WINDOW_OVERFLOW = "The peer raised a flow-control window above 2147483647";
 
 /** Turns flushed writes into frames, stream by stream in turn, within the peer's windows. */
 export class Scheduler {
@@ -43,7 +40,9 @@ export class Scheduler {
   }
 
   creditConnection(increment: number): void {
-    if (this.windowSize + increment > MAX_INITIAL_WINDOW_SIZE) throw windowOverflow(0);
+    if (this.windowSize + increment > MAX_INITIAL_WINDOW_SIZE) {
+      throw new Http2Exception(Http2Error.FLOW_CONTROL_ERROR, WINDOW_OVERFLOW);
+    }
     this.windowSize += increment;
   }
 
@@ -100,11 +99,11 @@ export class Scheduler {
       if (write.type === DATA) {
         if (!this.#sendData(stream, write)) return true;
       } else if (write.type !== HEADERS) {
-        writer.raw(write.type, write.flags, stream.id, write.bytes);
+        writer.frame(write.type, write.flags, stream.id, write.bytes);
         stream.pendingBytes -= FRAME_HEADER_LENGTH + write.bytes.length;
       } else if (stream.state === ACTIVE || this.#activate(stream)) {
         stream.answered = true;
-        this.#shared.sendHeaders(stream.id, write.fields!, write.flags !== 0, write.padding);
+        this.#shared.sendHeaders(stream.id, write.fields!, write.flags, write.padding);
       } else break;
 
       if (write.type !== DATA || write.sent === write.bytes.length) this.#finish(stream, write);
@@ -140,7 +139,7 @@ export class Scheduler {
     const padding = last ? Math.max(0, Math.min(write.padding, windowSize - length)) : 0;
     const start = write.sent;
     write.sent += length;
-    writer.data(stream.id, write.bytes, start, write.sent, last && write.flags !== 0, padding);
+    writer.frame(DATA, last ? write.flags : 0, stream.id, write.bytes, start, write.sent, padding);
     stream.pendingBytes -= length;
     stream.windowSize -= length + padding;
     this.windowSize -= length + padding;
@@ -152,14 +151,14 @@ export class Scheduler {
     const shared = this.#shared;
     const { streams, remote: { maxConcurrentStreams: limit } } = shared;
     const refusal = streams.activeLocal >= limit
-      ? `A new stream exceeds the peer's maxConcurrentStreams (${limit})`
+      ? exceeds("A new stream", "the peer's maxConcurrentStreams", limit)
       : stream.state === IDLE && (stream.refused || streams.exhausted)
       ? streams.refusal
       : null;
     if (refusal !== null) {
       const code = Http2Error.REFUSED_STREAM;
       shared.reset(stream, code, stream.error(code, refusal, true));
-    } else if (stream.state === IDLE) shared.start(stream, streams.takeLocalId(), ACTIVE);
+    } else if (stream.state === IDLE) shared.start(stream, ACTIVE);
     else streams.move(stream, ACTIVE);
     return refusal === null;
   }

@@ -4,7 +4,13 @@ import {
   MAX_CONCURRENT_STREAMS,
   SETTINGS_HEADER_TABLE_SIZE,
 } from "../protocol/codec_util.ts";
-import { protocolError } from "../protocol/errors.ts";
+import {
+  Http2Error,
+  Http2Exception,
+  protocolError,
+  refuseMistake,
+  refusePeer,
+} from "../protocol/errors.ts";
 import {
   fromEntries,
   type Http2Settings,
@@ -12,8 +18,9 @@ import {
   type SettingEntry,
   toEntries,
 } from "../protocol/settings.ts";
-import type { ReceiveWindows } from "./receive_windows.ts";
-import { type Scheduler, windowOverflow } from "./scheduler.ts";
+import { Http2SettingsFrame } from "./channel_frames.ts";
+import { countRead } from "./receive_windows.ts";
+import { type Scheduler, WINDOW_OVERFLOW } from "./scheduler.ts";
 import type { Shared } from "./shared.ts";
 import { IDLE, type WriteCallback } from "./stream.ts";
 
@@ -23,21 +30,27 @@ interface Unacknowledged {
   readonly callback: WriteCallback | undefined;
 }
 
+/** What forbids a change to the settings of an endpoint, or null. */
+function changeFault(
+  server: boolean,
+  before: Http2Settings,
+  changes: Partial<Http2Settings>,
+): string | null {
+  if (server && changes.enablePush) return "Only a client can set enablePush";
+  return before.enableConnectProtocol && changes.enableConnectProtocol === false
+    ? "enableConnectProtocol cannot be turned off again"
+    : null;
+}
+
 /** Sends our settings and puts them in force at their ACK; takes the peer's and applies them. */
 export class SettingsExchange {
-  /** Our settings as they will be once every change is acknowledged. */
-  readonly advertised: Http2Settings = { ...PROTOCOL_DEFAULTS };
-  /** Whether the peer's first SETTINGS frame has come. */
-  greeted = false;
   readonly #shared: Shared;
   readonly #scheduler: Scheduler;
-  readonly #windows: ReceiveWindows;
   readonly #unacknowledged = new LinkedQueue<Unacknowledged>();
 
-  constructor(shared: Shared, scheduler: Scheduler, windows: ReceiveWindows) {
+  constructor(shared: Shared, scheduler: Scheduler) {
     this.#shared = shared;
     this.#scheduler = scheduler;
-    this.#windows = windows;
   }
 
   /** When the oldest frame that awaits its ACK was sent, or Infinity. */
@@ -46,19 +59,16 @@ export class SettingsExchange {
   }
 
   send(changes: Partial<Http2Settings>, callback?: WriteCallback): void {
-    const { server, local, writer, clock } = this.#shared;
+    const { server, local, advertised, greeted, writer, clock } = this.#shared;
     const entries = toEntries(changes);
     const settings = fromEntries(entries);
-    if (server && settings.enablePush) throw new TypeError("Only a client can set enablePush");
-    if (this.advertised.enableConnectProtocol && settings.enableConnectProtocol === false) {
-      throw new TypeError("enableConnectProtocol cannot be turned off again");
-    }
+    refuseMistake(changeFault(server, advertised, settings));
     // Two limits guard our memory, and so cannot wait for a peer that may never acknowledge.
     local.maxConcurrentStreams = settings.maxConcurrentStreams ?? local.maxConcurrentStreams;
-    if (local.maxHeaderListSize === PROTOCOL_DEFAULTS.maxHeaderListSize && !this.greeted) {
+    if (local.maxHeaderListSize === PROTOCOL_DEFAULTS.maxHeaderListSize && !greeted) {
       local.maxHeaderListSize = settings.maxHeaderListSize ?? local.maxHeaderListSize;
     }
-    Object.assign(this.advertised, settings);
+    Object.assign(advertised, settings);
     writer.settings(entries, false);
     this.#unacknowledged.offer({ settings, sentAt: clock(), callback });
   }
@@ -71,21 +81,22 @@ export class SettingsExchange {
   }
 
   enforce(settings: Partial<Http2Settings>): void {
-    const { local } = this.#shared;
+    const { local, streams } = this.#shared;
     const { initialWindowSize, maxConcurrentStreams } = local;
     Object.assign(local, settings, { maxConcurrentStreams });
     const change = local.initialWindowSize - initialWindowSize;
-    if (change !== 0) this.#windows.shift(change);
+    for (const stream of change ? streams.all : []) {
+      stream.receiveWindow += change;
+      // A smaller window can make withheld credit due.
+      countRead(this.#shared, stream, 0);
+    }
   }
 
   /** Applies the peer's settings, without acknowledging them. */
   apply(entries: readonly SettingEntry[]): Partial<Http2Settings> {
     const { server, remote, streams, writer, encoder } = this.#shared;
     const settings = fromEntries(entries);
-    if (!server && settings.enablePush) throw protocolError("A server cannot set enablePush");
-    if (remote.enableConnectProtocol && settings.enableConnectProtocol === false) {
-      throw protocolError("The peer turned enableConnectProtocol off again");
-    }
+    refusePeer(changeFault(!server, remote, settings));
     for (const [id, size] of entries) {
       // The peer's size is an offer, and a table above the usual size would be our memory.
       if (id !== SETTINGS_HEADER_TABLE_SIZE) continue;
@@ -95,20 +106,22 @@ export class SettingsExchange {
       remote.initialWindowSize;
     Object.assign(remote, settings);
     writer.maxFrameSize = remote.maxFrameSize;
-    for (const stream of change === 0 ? [] : streams.all) {
-      if (stream.state !== IDLE && !this.#scheduler.credit(stream, change)) throw windowOverflow(0);
+    for (const stream of change ? streams.all : []) {
+      if (stream.state !== IDLE && !this.#scheduler.credit(stream, change)) {
+        throw new Http2Exception(Http2Error.FLOW_CONTROL_ERROR, WINDOW_OVERFLOW);
+      }
     }
     return settings;
   }
 
-  received(entries: readonly SettingEntry[]): Partial<Http2Settings> {
-    const { server, remote, writer } = this.#shared;
+  received(entries: readonly SettingEntry[]): void {
+    const { server, remote, greeted, writer, listener } = this.#shared;
     // The limit that a client assumed gives way to the stated one, or to none.
-    if (!this.greeted && !server) remote.maxConcurrentStreams = MAX_CONCURRENT_STREAMS;
+    if (!greeted && !server) remote.maxConcurrentStreams = MAX_CONCURRENT_STREAMS;
     const settings = this.apply(entries);
-    this.greeted = true;
+    this.#shared.greeted = true;
     writer.settings([], true);
-    return settings;
+    listener.onRead(new Http2SettingsFrame(settings));
   }
 
   fail(error: Error): void {

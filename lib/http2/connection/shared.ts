@@ -3,11 +3,13 @@ import { encodedBound, FieldEncoder } from "../hpack/field_encoder.ts";
 import { scratch } from "../hpack/scratch.ts";
 import {
   DEFAULT_HEADER_TABLE_SIZE,
+  DEFAULT_WINDOW_SIZE,
   SMALLEST_MAX_CONCURRENT_STREAMS,
 } from "../protocol/codec_util.ts";
 import type { Field } from "../protocol/field.ts";
 import type { Http2Limits } from "../protocol/limits.ts";
 import { type Http2Settings, PROTOCOL_DEFAULTS } from "../protocol/settings.ts";
+import type { ConnectionListener } from "./events.ts";
 import { CLOSED, IDLE, type Stream } from "./stream.ts";
 import { StreamTable } from "./stream_table.ts";
 
@@ -16,38 +18,52 @@ export class Shared {
   readonly server: boolean;
   readonly limits: Http2Limits;
   readonly clock: () => number;
+  readonly listener: ConnectionListener;
   readonly streams: StreamTable;
   readonly writer = new FrameWriter();
   readonly encoder = new FieldEncoder(DEFAULT_HEADER_TABLE_SIZE);
   /** Our settings that are in force. */
   readonly local: Http2Settings = { ...PROTOCOL_DEFAULTS };
+  /** Our settings as they will be once every change is acknowledged. */
+  readonly advertised: Http2Settings = { ...PROTOCOL_DEFAULTS };
   readonly remote: Http2Settings = { ...PROTOCOL_DEFAULTS };
+  /** What the peer may still send on the whole connection. */
+  receiveWindow = DEFAULT_WINDOW_SIZE;
+  /** Whether the peer's first SETTINGS frame has come. */
+  greeted = false;
 
-  constructor(server: boolean, limits: Http2Limits, clock: () => number) {
+  constructor(
+    server: boolean,
+    limits: Http2Limits,
+    clock: () => number,
+    listener: ConnectionListener,
+  ) {
     this.server = server;
     this.limits = limits;
     this.clock = clock;
+    this.listener = listener;
     this.streams = new StreamTable(server);
     if (!server) this.remote.maxConcurrentStreams = SMALLEST_MAX_CONCURRENT_STREAMS;
   }
 
   /** Gives a stream its id and its windows. */
-  start(stream: Stream, id: number, state: number): void {
+  start(stream: Stream, state: number, id?: number): void {
     stream.windowSize = this.remote.initialWindowSize;
     stream.receiveWindow = this.local.initialWindowSize;
     if (!stream.local) this.streams.add(stream);
-    this.streams.start(stream, id, state);
+    this.streams.start(stream, state, id);
   }
 
   /** Encodes and writes in one step, as blocks must leave in the order that they were encoded. */
-  sendHeaders(id: number, fields: readonly Field[], endStream: boolean, padding: number): void {
+  sendHeaders(
+    id: number,
+    fields: readonly Field[],
+    flags: number,
+    padding = 0,
+    promisedId?: number,
+  ): void {
     const block = scratch(encodedBound(fields));
-    this.writer.headers(id, block, this.encoder.encode(fields, block), endStream, padding);
-  }
-
-  sendPushPromise(id: number, promisedId: number, fields: readonly Field[]): void {
-    const block = scratch(encodedBound(fields));
-    this.writer.pushPromise(id, promisedId, block, this.encoder.encode(fields, block));
+    this.writer.block(id, block, this.encoder.encode(fields, block), flags, padding, promisedId);
   }
 
   /** Closes a stream, and tells the peer unless it never knew of the stream or knows it is over. */

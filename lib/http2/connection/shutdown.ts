@@ -1,11 +1,9 @@
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { errorName, Http2Error, Http2Exception, quote } from "../protocol/errors.ts";
 import type { Http2GoAwayFrame } from "./channel_frames.ts";
-import type { ConnectionListener } from "./events.ts";
 import type { Pings } from "./pings.ts";
 import type { Shared } from "./shared.ts";
 import { IDLE } from "./stream.ts";
-import type { StreamReceiver } from "./stream_receiver.ts";
 import { MAX_STREAM_ID } from "./stream_table.ts";
 
 /** Winds a connection down, at our wish or the peer's, without losing an accepted stream. */
@@ -15,13 +13,11 @@ export class Shutdown {
   /** The fault that the peer gave in its GOAWAY, if any. */
   peerError: Http2Exception | null = null;
   readonly #shared: Shared;
-  readonly #receiver: StreamReceiver;
   readonly #pings: Pings;
   #phase: "running" | "warned" | "due" | "announced" = "running";
 
-  constructor(shared: Shared, receiver: StreamReceiver, pings: Pings) {
+  constructor(shared: Shared, pings: Pings) {
     this.#shared = shared;
-    this.#receiver = receiver;
     this.#pings = pings;
   }
 
@@ -43,9 +39,9 @@ export class Shutdown {
   }
 
   /** Takes the peer's GOAWAY. Everyone hears of it before any stream fails from it. */
-  received(frame: Http2GoAwayFrame, listener: ConnectionListener): void {
+  received(frame: Http2GoAwayFrame): void {
     const { lastStreamId, errorCode: code, content } = frame;
-    const { streams } = this.#shared;
+    const { server, streams, listener } = this.#shared;
     const text = new TextDecoder().decode(content.subarray(0, 1024));
     const reason = `The peer sent GOAWAY with ${errorName(code)}${text && `: ${quote(text, 200)}`}`;
     streams.refusal = reason;
@@ -55,7 +51,7 @@ export class Shutdown {
     for (const stream of [...streams.all]) {
       if (!stream.local || (stream.state !== IDLE && stream.id <= lastStreamId)) continue;
       // A peer that has begun to answer did process the stream, whatever it says now.
-      const retryable = this.#shared.server || !stream.response.begun;
+      const retryable = server || !stream.response.begun;
       streams.close(stream, stream.error(Http2Error.REFUSED_STREAM, reason, retryable));
     }
   }
@@ -75,9 +71,8 @@ export class Shutdown {
   announce(code: number, debugData: Uint8Array): void {
     if (this.#phase === "announced" && code === Http2Error.NO_ERROR) return;
     const { streams, writer } = this.#shared;
-    const receiver = this.#receiver;
     this.#phase = "announced";
-    receiver.lastAcceptedId = Math.min(receiver.lastAcceptedId, streams.lastRemoteId);
-    writer.goAway(receiver.lastAcceptedId, code, debugData);
+    streams.lastAcceptedId = Math.min(streams.lastAcceptedId, streams.lastRemoteId);
+    writer.goAway(streams.lastAcceptedId, code, debugData);
   }
 }

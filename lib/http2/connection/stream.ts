@@ -57,7 +57,7 @@ export class Stream {
 
   /** Outbound, a message advances when a frame is written; the flags above, when it leaves. */
   readonly request = new Message();
-  readonly response = new Message();
+  readonly response = new Message(this.request);
 
   receiveWindow = 0;
   /** Bytes that the application has read and the peer has no credit for yet. */

@@ -1,210 +1,193 @@
-import type { FrameHead } from "../frames/frame_parser.ts";
-import { END_STREAM, frameName } from "../frames/frame_type.ts";
+import type { Frame } from "../frames/frame_parser.ts";
+import { END_STREAM, frameName, HEADERS, RST_STREAM, WINDOW_UPDATE } from "../frames/frame_type.ts";
 import {
   errorName,
+  exceeds,
   Http2Error,
   Http2Exception,
   limitError,
-  protocolError,
+  refusePeer,
 } from "../protocol/errors.ts";
 import { Field } from "../protocol/field.ts";
 import { wrapFields } from "../protocol/headers.ts";
 import { Http2DataFrame, Http2HeadersFrame } from "./channel_frames.ts";
-import type { ConnectionListener } from "./events.ts";
-import type { ReceiveWindows } from "./receive_windows.ts";
+import { countArrived, countRead } from "./receive_windows.ts";
 import type { Shared } from "./shared.ts";
 import { ACTIVE, RESERVED, Stream } from "./stream.ts";
-import { MAX_STREAM_ID } from "./stream_table.ts";
-import { TokenBucket } from "./token_bucket.ts";
+import { tokenBucket } from "./token_bucket.ts";
 
 const { PROTOCOL_ERROR, REFUSED_STREAM, STREAM_CLOSED } = Http2Error;
 
+export const SELF_DEPENDENCY = "A stream cannot depend on itself";
+
+function misplaced({ type, streamId }: Frame, why: string): string {
+  return `${frameName(type)} came on stream ${streamId}, which ${why}`;
+}
+
 /** Applies the peer's frames to their streams. A fault of the whole connection is thrown. */
 export class StreamReceiver {
-  /** The last stream id in our GOAWAY. Streams above it are ignored. */
-  lastAcceptedId = MAX_STREAM_ID;
   readonly #shared: Shared;
-  readonly #windows: ReceiveWindows;
-  readonly #listener: ConnectionListener;
-  readonly #resets: TokenBucket;
+  readonly #mayReset: (now: number) => boolean;
   #emptyFrames = 0;
 
-  constructor(shared: Shared, windows: ReceiveWindows, listener: ConnectionListener) {
+  constructor(shared: Shared) {
     this.#shared = shared;
-    this.#windows = windows;
-    this.#listener = listener;
-    this.#resets = new TokenBucket(shared.limits.maxResetBurst, shared.limits.maxResetsPerSecond);
+    this.#mayReset = tokenBucket(shared.limits.maxResetBurst, shared.limits.maxResetsPerSecond);
   }
 
   /** The stream that a frame names, or undefined if that has closed. */
-  find({ type, streamId }: FrameHead): Stream | undefined {
+  find(frame: Frame): Stream | undefined {
+    const { type, streamId } = frame;
     const { streams } = this.#shared;
     const stream = streams.get(streamId);
-    if (stream !== undefined || !streams.isIdle(streamId)) return stream;
-    throw protocolError(`${frameName(type)} came on stream ${streamId}, which was never opened`);
+    if (!stream && streams.isIdle(streamId)) refusePeer(misplaced(frame, "was never opened"));
+    if (
+      stream?.state === RESERVED && type !== RST_STREAM &&
+      type !== (stream.local ? WINDOW_UPDATE : HEADERS)
+    ) {
+      refusePeer(misplaced(frame, "is only reserved"));
+    }
+    return stream;
   }
 
-  /** `fields` is null for a list past the limit. `fault` is what the frame itself had wrong. */
-  headers(head: FrameHead, fields: Field[] | null, fault: string | null): void {
-    const { server, streams, local } = this.#shared;
-    const id = head.streamId;
-    const end = (head.flags & END_STREAM) !== 0;
-    if (server && id & 1 && id > streams.lastRemoteId) return this.#request(head, fields, fault);
+  /** Takes the block of HEADERS or PUSH_PROMISE. `fields` is null for a list past the limit. */
+  headers(frame: Frame, fields: Field[] | null): void {
+    if (frame.type !== HEADERS) return this.#promise(frame, fields);
+    const shared = this.#shared;
+    const { server, streams, local } = shared;
+    const id = frame.streamId;
+    const end = (frame.flags & END_STREAM) !== 0;
+    const opens = server && id & 1 && id > streams.lastRemoteId;
+    const stream = opens ? streams.useRemoteId(id) && new Stream(false) : this.#receiving(frame);
+    if (!stream) return;
 
-    const stream = this.#receiving(head);
-    if (stream === undefined) return;
-    if (stream.state === RESERVED) {
-      if (this.#isFull()) return this.fault(id, REFUSED_STREAM, this.#tooManyStreams());
-      streams.move(stream, ACTIVE);
+    const limit = local.maxConcurrentStreams;
+    if (stream.state !== ACTIVE && streams.activeRemote >= limit) {
+      return this.#fail(id, REFUSED_STREAM, exceeds("A new stream", "maxConcurrentStreams", limit));
     }
-    if (fields === null) return this.fault(id, PROTOCOL_ERROR, this.#listTooLarge());
-    fault ??= server
-      ? stream.request.requestHeaders(fields, end, local.enableConnectProtocol)
-      : stream.response.responseHeaders(fields, end, stream.request);
-    if (fault !== null) return this.fault(id, PROTOCOL_ERROR, fault);
+    if (stream.state === RESERVED) streams.move(stream, ACTIVE);
+    if (!fields) {
+      if (!opens) return this.#fail(id, PROTOCOL_ERROR, this.#listTooLarge());
+      shared.sendHeaders(id, [new Field(":status", "431")], END_STREAM);
+      shared.writer.controlFrames++;
+      return this.#fail(id, PROTOCOL_ERROR, this.#listTooLarge(), end ? -1 : Http2Error.NO_ERROR);
+    }
+    const fault = frame.value === id
+      ? SELF_DEPENDENCY
+      : (server ? stream.request : stream.response).headers(fields, end, local);
+    if (fault) return this.#fail(id, PROTOCOL_ERROR, fault);
+
     stream.remoteEnded = end;
-    stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), end, head.padding));
+    if (opens) {
+      shared.start(stream, ACTIVE, id);
+      shared.listener.onStream(stream);
+    }
+    stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), end, frame.padding));
     if (end && stream.localEnded) streams.close(stream, null);
   }
 
-  data(head: FrameHead, bytes: Uint8Array, start: number, stop: number): void {
-    const { server, streams, limits, local } = this.#shared;
-    const { streamId, length, padding } = head;
-    const end = (head.flags & END_STREAM) !== 0;
+  data(frame: Frame, bytes: Uint8Array, start: number, stop: number): void {
+    const shared = this.#shared;
+    const { server, streams, limits, local } = shared;
+    const { streamId, length, padding } = frame;
+    const end = (frame.flags & END_STREAM) !== 0;
     const empty = start === stop && !end;
     this.#emptyFrames = empty ? this.#emptyFrames + 1 : 0;
     if (this.#emptyFrames > limits.maxEmptyDataFrames) {
       throw limitError("A run of empty DATA", "maxEmptyDataFrames", limits.maxEmptyDataFrames);
     }
-    this.#windows.arrived(length);
+    countArrived(shared, length);
 
-    const stream = this.#receiving(head);
-    if (stream === undefined) return;
-    if (stream.state === RESERVED) throw protocolError(`Stream ${streamId} is only reserved`);
+    const stream = this.#receiving(frame);
+    if (!stream) return;
     if (length > 0 && length > stream.receiveWindow) {
-      const message = `DATA exceeds initialWindowSize (${local.initialWindowSize})`;
-      return this.fault(streamId, Http2Error.FLOW_CONTROL_ERROR, message);
+      const message = exceeds("DATA", "initialWindowSize", local.initialWindowSize);
+      return this.#fail(streamId, Http2Error.FLOW_CONTROL_ERROR, message);
     }
     const fault = (server ? stream.request : stream.response).data(stop - start, end);
-    if (fault !== null) return this.fault(streamId, PROTOCOL_ERROR, fault);
+    if (fault) return this.#fail(streamId, PROTOCOL_ERROR, fault);
     stream.receiveWindow -= length;
     stream.remoteEnded = end;
-    if (padding > 0) this.#windows.consumed(stream, padding);
+    if (padding > 0) countRead(shared, stream, padding);
     if (!empty) {
       stream.listener.onRead(new Http2DataFrame(bytes.subarray(start, stop), end, padding));
     }
     if (end && stream.localEnded) streams.close(stream, null);
   }
 
-  /** `welcome` is false while the server may not yet know that we have turned pushes off. */
-  promise(head: FrameHead, id: number, fields: Field[] | null, welcome: boolean): void {
-    const { server, streams, limits, local } = this.#shared;
-    if (server || !local.enablePush) throw protocolError("PUSH_PROMISE came without enablePush");
-    if (!streams.isIdle(id)) throw protocolError(`Stream ${id} was promised out of order`);
-    const parent = this.find(head);
-    if (parent === undefined) streams.checkLateFrame(head.streamId);
-    if (!(head.streamId & 1) || parent?.remoteEnded) {
-      throw protocolError(`PUSH_PROMISE cannot come on stream ${head.streamId}`);
-    }
-    streams.useRemoteId(id);
-    if (id > this.lastAcceptedId) return;
-    if (parent === undefined || !welcome) {
-      return this.#reject(id, Http2Error.CANCEL, "The push is no longer wanted");
-    }
-    if (streams.reservedRemote >= limits.maxReservedStreams) {
-      const { message } = limitError("A push", "maxReservedStreams", limits.maxReservedStreams);
-      return this.#reject(id, REFUSED_STREAM, message);
-    }
-    const stream = new Stream(false);
-    const fault = fields === null ? this.#listTooLarge() : stream.request.promisedHeaders(fields);
-    if (fault !== null) return this.#reject(id, PROTOCOL_ERROR, fault);
-    stream.localEnded = true;
-    this.#shared.start(stream, id, RESERVED);
-    this.#listener.onStream(stream, wrapFields(fields!), parent);
-  }
-
-  reset(head: FrameHead, code: number): void {
-    const stream = this.find(head);
-    if (stream === undefined) return;
+  reset(frame: Frame): void {
+    const { server, streams } = this.#shared;
+    const { code } = frame;
+    const stream = this.find(frame);
+    if (!stream) return;
     if (!stream.answered && !stream.local) this.#chargeReset();
-    const success = code === Http2Error.NO_ERROR && !this.#shared.server && stream.remoteEnded;
+    const success = code === Http2Error.NO_ERROR && !server && stream.remoteEnded;
     const retryable = code === REFUSED_STREAM && stream.local && !stream.response.begun;
     const message = `The peer reset the stream with ${errorName(code)}`;
-    const cause = success ? null : stream.error(code, message, retryable);
-    this.#shared.streams.close(stream, cause, code);
+    streams.close(stream, success ? null : stream.error(code, message, retryable), code);
   }
 
   /** Resets a stream for the peer's fault. An idle stream cannot be reset, so that is thrown. */
   fault(id: number, code: number, message: string): void {
     const { streams } = this.#shared;
     if (streams.isIdle(id)) throw new Http2Exception(code, message);
-    const stream = streams.get(id);
-    if (stream === undefined) return;
-    this.#chargeReset();
-    this.#shared.reset(stream, code, stream.error(code, message));
+    if (streams.get(id)) this.#fail(id, code, message);
   }
 
-  #request(head: FrameHead, fields: Field[] | null, fault: string | null): void {
+  #promise(frame: Frame, fields: Field[] | null): void {
     const shared = this.#shared;
-    const id = head.streamId;
-    const end = (head.flags & END_STREAM) !== 0;
-    shared.streams.useRemoteId(id);
-    if (id > this.lastAcceptedId) return;
-    if (this.#isFull()) return this.#reject(id, REFUSED_STREAM, this.#tooManyStreams());
-    if (fields === null) {
-      shared.sendHeaders(id, [new Field(":status", "431")], true, 0);
-      shared.writer.controlFrames++;
-      return this.#reject(id, PROTOCOL_ERROR, this.#listTooLarge(), end ? -1 : Http2Error.NO_ERROR);
+    const { server, streams, limits: { maxReservedStreams: limit } } = shared;
+    const { streamId, value: id } = frame;
+    if (server || !shared.local.enablePush) refusePeer("PUSH_PROMISE came without enablePush");
+    if (!streams.isIdle(id)) refusePeer(`Stream ${id} was promised out of order`);
+    const parent = this.find(frame);
+    if (!parent) streams.checkLateFrame(streamId);
+    if (!(streamId & 1) || parent?.remoteEnded) refusePeer(misplaced(frame, "is no open request"));
+    if (!streams.useRemoteId(id)) return;
+    // The server may not yet know that we have turned pushes off.
+    if (!parent || !shared.advertised.enablePush) {
+      return this.#fail(id, Http2Error.CANCEL, "The push is no longer wanted");
     }
-
+    if (streams.reservedRemote >= limit) {
+      return this.#fail(id, REFUSED_STREAM, exceeds("A push", "maxReservedStreams", limit));
+    }
     const stream = new Stream(false);
-    fault ??= stream.request.requestHeaders(fields, end, shared.local.enableConnectProtocol);
-    if (fault !== null) return this.#reject(id, PROTOCOL_ERROR, fault);
-    stream.remoteEnded = end;
-    shared.start(stream, id, ACTIVE);
-    this.#listener.onStream(stream);
-    stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), end, head.padding));
+    const fault = fields ? stream.request.promisedHeaders(fields) : this.#listTooLarge();
+    if (fault) return this.#fail(id, PROTOCOL_ERROR, fault);
+    stream.localEnded = true;
+    shared.start(stream, RESERVED, id);
+    shared.listener.onStream(stream, wrapFields(fields!), parent);
   }
 
-  /** The stream on which DATA or HEADERS may arrive, or undefined once the frame is dealt with. */
-  #receiving(head: FrameHead): Stream | undefined {
-    const stream = this.find(head);
-    if (stream !== undefined && !stream.remoteEnded) return stream;
-    const id = head.streamId;
-    const message = `${frameName(head.type)} came on stream ${id} after its end`;
-    if (stream?.state === RESERVED) throw protocolError(message);
-    if (stream !== undefined) this.fault(id, STREAM_CLOSED, message);
-    else if (this.#shared.streams.checkLateFrame(id)) this.#reject(id, STREAM_CLOSED, message);
-    return undefined;
+  /** The stream on which DATA or HEADERS may arrive, or nothing once the frame is dealt with. */
+  #receiving(frame: Frame): Stream | void {
+    const stream = this.find(frame);
+    if (stream && !stream.remoteEnded) return stream;
+    if (stream || this.#shared.streams.checkLateFrame(frame.streamId)) {
+      this.#fail(frame.streamId, STREAM_CLOSED, misplaced(frame, "the peer had ended"));
+    }
   }
 
-  /** Turns away a stream that has no listener, with `resetCode` unless that is -1. */
-  #reject(streamId: number, code: number, message: string, resetCode = code): void {
+  /** Fails a stream. One that has no listener is reset with `resetCode`, unless that is -1. */
+  #fail(streamId: number, code: number, message: string, resetCode = code): void {
+    const shared = this.#shared;
+    const stream = shared.streams.get(streamId);
     this.#chargeReset();
-    if (resetCode >= 0) this.#shared.writer.reset(streamId, resetCode);
-    this.#listener.onRejected(new Http2Exception(code, message, { streamId }));
+    const error = new Http2Exception(code, message, { streamId });
+    if (stream) return shared.reset(stream, code, error);
+    if (resetCode >= 0) shared.writer.reset(streamId, resetCode);
+    shared.listener.onRejected(error);
   }
 
   /** A reset frees a place under the stream limit, so without a rate it makes work unbounded. */
   #chargeReset(): void {
     const { server, clock, limits: { maxResetBurst, maxResetsPerSecond } } = this.#shared;
-    if (!server || this.#resets.take(clock())) return;
+    if (!server || this.#mayReset(clock())) return;
     const options = `maxResetBurst (${maxResetBurst}) and maxResetsPerSecond`;
     throw limitError("The rate of stream resets", options, maxResetsPerSecond);
   }
 
-  #isFull(): boolean {
-    const { streams, local } = this.#shared;
-    return streams.activeRemote + streams.lingeringRemote >= local.maxConcurrentStreams;
-  }
-
-  #tooManyStreams(): string {
-    const limit = this.#shared.local.maxConcurrentStreams;
-    return limitError("A new stream", "maxConcurrentStreams", limit).message;
-  }
-
   #listTooLarge(): string {
-    const limit = this.#shared.local.maxHeaderListSize;
-    return limitError("A header list", "maxHeaderListSize", limit).message;
+    return exceeds("A header list", "maxHeaderListSize", this.#shared.local.maxHeaderListSize);
   }
 }

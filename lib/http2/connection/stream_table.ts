@@ -15,15 +15,16 @@ export class StreamTable {
   readonly all: Stream[] = [];
   /** Streams that were cut short, or pushed unasked, and have closed with frames still unread. */
   readonly lingering = new Set<Stream>();
-  /** Those of the peer's among them. They hold memory, so they count toward our stream limit. */
-  lingeringRemote = 0;
   /** How many streams have no id yet. */
   unstarted = 0;
   activeLocal = 0;
+  /** The peer's lingering streams count too, since they hold memory. */
   activeRemote = 0;
   reservedRemote = 0;
   nextLocalId: number;
   lastRemoteId = 0;
+  /** The last stream id in our GOAWAY. Streams above it are ignored. */
+  lastAcceptedId = MAX_STREAM_ID;
   /** Why we can open no more streams, or null. */
   refusal: string | null = null;
 
@@ -83,16 +84,17 @@ export class StreamTable {
     return true;
   }
 
-  /** Notes that the peer has used an id, whether or not its stream is accepted. */
-  useRemoteId(id: number): void {
+  /** Notes that the peer has used an id, and says whether our GOAWAY leaves its stream in. */
+  useRemoteId(id: number): boolean {
     if (id > this.lastRemoteId + 2) {
       this.#skippedAbove = this.lastRemoteId;
       this.#skippedBelow = id;
     }
     this.lastRemoteId = id;
+    return id <= this.lastAcceptedId;
   }
 
-  takeLocalId(): number {
+  #takeLocalId(): number {
     const id = this.nextLocalId;
     this.nextLocalId += 2;
     if (this.exhausted) this.refusal ??= "The connection is out of stream ids";
@@ -105,8 +107,8 @@ export class StreamTable {
     stream.refused = stream.local && this.refusal !== null;
   }
 
-  /** Gives a stream its id, as RESERVED or ACTIVE. */
-  start(stream: Stream, id: number, state: number): void {
+  /** Makes a stream RESERVED or ACTIVE, with the peer's id for it or else the next of ours. */
+  start(stream: Stream, state: number, id: number = this.#takeLocalId()): void {
     stream.id = id;
     if ((this.#slots[id >> 1 & SLOTS - 1] ??= stream) !== stream) this.#crowdedOut.set(id, stream);
     this.move(stream, state);
@@ -139,13 +141,13 @@ export class StreamTable {
   }
 
   linger(stream: Stream): void {
-    if (!stream.local && !this.lingering.has(stream)) this.lingeringRemote++;
+    if (!stream.local && !this.lingering.has(stream)) this.activeRemote++;
     this.lingering.add(stream);
   }
 
   release(stream: Stream): void {
     if (this.lingering.size > 0 && this.lingering.delete(stream) && !stream.local) {
-      this.lingeringRemote--;
+      this.activeRemote--;
     }
   }
 

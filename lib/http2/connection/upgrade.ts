@@ -1,7 +1,7 @@
 import { decodeLatin1 } from "../../bytes/latin1.ts";
 import { readSettings, writeSettings } from "../frames/settings_payload.ts";
 import { HTTP_UPGRADE_STREAM_ID } from "../protocol/codec_util.ts";
-import { protocolError, quote } from "../protocol/errors.ts";
+import { protocolError, quote, refusePeer } from "../protocol/errors.ts";
 import { type Http2Headers, snapshot } from "../protocol/headers.ts";
 import { type Http2Settings, toEntries } from "../protocol/settings.ts";
 import { Http2DataFrame, Http2HeadersFrame } from "./channel_frames.ts";
@@ -23,12 +23,14 @@ function decodeUpgradeSettings(value: string): Uint8Array {
   return Uint8Array.from(text, (character) => character.charCodeAt(0));
 }
 
-function checkFresh({ shared, transport }: Connection, server: boolean): void {
-  if (shared.server !== server) {
+function checkFresh(connection: Connection, server: boolean): void {
+  if (connection.server !== server) {
     throw new TypeError(`This upgrade is for a ${server ? "server" : "client"}`);
   }
-  const { all, nextLocalId, lastRemoteId, refusal } = shared.streams;
-  if (transport !== null || refusal !== null || all.length + lastRemoteId > 0 || nextLocalId > 2) {
+  const { all, nextLocalId, lastRemoteId, refusal } = connection.streams;
+  if (
+    connection.transport || refusal !== null || all.length + lastRemoteId > 0 || nextLocalId > 2
+  ) {
     throw new TypeError("An upgrade must come first: before attach(), close() and any stream");
   }
 }
@@ -40,15 +42,14 @@ export function upgradeClient(
   method: string,
 ): Stream {
   checkFresh(connection, false);
-  const { shared } = connection;
   // The server's 101 acknowledges the settings that the request carried.
   connection.settings.enforce(settings);
   connection.receiver.followSettings();
   const stream = new Stream(true);
-  stream.request.sentElsewhere(method);
-  stream.localEnded = true;
-  shared.streams.add(stream);
-  shared.start(stream, shared.streams.takeLocalId(), ACTIVE);
+  stream.request.method = method;
+  stream.request.begun = stream.request.ended = stream.localEnded = true;
+  connection.streams.add(stream);
+  connection.start(stream, ACTIVE);
   return stream;
 }
 
@@ -60,18 +61,17 @@ export function upgradeServer(
   body: Uint8Array,
 ): void {
   checkFresh(connection, true);
-  const { shared, listener } = connection;
+  const { streams, listener } = connection;
   const stream = new Stream(false);
   const hasBody = body.length > 0;
-  const fault = stream.request.requestHeaders(snapshot(request), !hasBody, false) ??
-    (hasBody ? stream.request.data(body.length, true) : null);
-  if (fault !== null) throw protocolError(fault);
+  refusePeer(stream.request.headers(snapshot(request), !hasBody));
+  if (hasBody) refusePeer(stream.request.data(body.length, true));
   const payload = decodeUpgradeSettings(settings);
   connection.settings.apply(readSettings(payload, 0, payload.length));
 
   stream.remoteEnded = true;
-  shared.streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
-  shared.start(stream, HTTP_UPGRADE_STREAM_ID, ACTIVE);
+  streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
+  connection.start(stream, ACTIVE, HTTP_UPGRADE_STREAM_ID);
   listener.onStream(stream);
   stream.listener.onRead(new Http2HeadersFrame(request, !hasBody));
   if (hasBody) stream.listener.onRead(new Http2DataFrame(body, true));

@@ -28,6 +28,11 @@ const NAMES = [
   "CONTINUATION",
 ];
 
+/** Whether a frame's content is part of a header block. */
+export function hasBlock(type: number): boolean {
+  return type === HEADERS || type === PUSH_PROMISE || type === CONTINUATION;
+}
+
 export function frameName(type: number): string {
   return NAMES[type] ?? `UNKNOWN(0x${type.toString(16)})`;
 }

@@ -1,13 +1,16 @@
+import { writeUint32 } from "../../bytes/integers.ts";
 import {
   DEFAULT_MAX_FRAME_SIZE,
   FRAME_HEADER_LENGTH,
   writeFrameHeader,
 } from "../protocol/codec_util.ts";
 import type { SettingEntry } from "../protocol/settings.ts";
-import * as frame from "./frame_type.ts";
-import { writeUint32 } from "./integers.ts";
+import { NO_BYTES } from "./byte_collector.ts";
+import * as Type from "./frame_type.ts";
 import { OutputBuffer } from "./output_buffer.ts";
 import { writeSettings } from "./settings_payload.ts";
+
+const NO_WORDS: readonly number[] = [];
 
 /** Writes frames. Padding always counts its length byte, so 0 means none. */
 export class FrameWriter {
@@ -22,106 +25,102 @@ export class FrameWriter {
     return this.output.take();
   }
 
-  data(
+  /** Writes one frame. `words` are the four-byte fields ahead of its content. */
+  frame(
+    type: number,
+    flags: number,
     streamId: number,
-    bytes: Uint8Array,
-    start: number,
-    end: number,
-    endStream: boolean,
-    padding: number,
+    content: Uint8Array,
+    start = 0,
+    end: number = content.length,
+    padding = 0,
+    words = NO_WORDS,
   ): void {
-    this.#padded(frame.DATA, endStream ? frame.END_STREAM : 0, streamId, end - start, padding);
-    this.output.share(bytes, start, end);
-    if (padding > 1) this.output.claim(padding - 1);
+    const { output } = this;
+    const fixed = words.length * 4;
+    const length = fixed + end - start + padding;
+    let at = output.claim(FRAME_HEADER_LENGTH + (padding && 1) + fixed);
+    at = writeFrameHeader(
+      output.slab,
+      length,
+      type,
+      flags | (padding && Type.PADDED),
+      streamId,
+      at,
+    );
+    if (padding) output.slab[at++] = padding - 1;
+    for (let index = 0; index < words.length; index++) {
+      writeUint32(output.slab, at + index * 4, words[index]);
+    }
+    output.add(content, start, end, type === Type.DATA);
+    if (padding) output.claim(padding - 1);
   }
 
-  headers(
+  /** Writes HEADERS, or with `promisedId` a PUSH_PROMISE, and all the CONTINUATION that it needs. */
+  block(
     streamId: number,
     block: Uint8Array,
     length: number,
-    endStream: boolean,
+    flags: number,
     padding: number,
+    promisedId?: number,
   ): void {
-    const first = Math.min(length, this.maxFrameSize - padding);
-    const flags = (endStream ? frame.END_STREAM : 0) | (first === length ? frame.END_HEADERS : 0);
-    this.#padded(frame.HEADERS, flags, streamId, first, padding);
-    this.output.copy(block, 0, first);
-    if (padding > 1) this.output.claim(padding - 1);
-    if (first < length) this.#continuations(streamId, block, first, length);
-  }
-
-  pushPromise(streamId: number, promisedId: number, block: Uint8Array, length: number): void {
-    const first = Math.min(length, this.maxFrameSize - 4);
-    this.#head(frame.PUSH_PROMISE, first === length ? frame.END_HEADERS : 0, streamId, 4 + first);
-    this.#uint32(promisedId);
-    this.output.copy(block, 0, first);
-    this.#continuations(streamId, block, first, length);
-  }
-
-  reset(streamId: number, code: number): void {
-    this.#control(frame.RST_STREAM, 0, streamId, 4);
-    this.#uint32(code);
-  }
-
-  settings(entries: readonly SettingEntry[], ack: boolean): void {
-    const payload = writeSettings(entries);
-    this.#control(frame.SETTINGS, ack ? frame.ACK : 0, 0, payload.length);
-    this.output.copy(payload, 0, payload.length);
-  }
-
-  ping(content: bigint, ack: boolean): void {
-    this.#control(frame.PING, ack ? frame.ACK : 0, 0, 8);
-    this.#uint32(Number(content >> 32n));
-    this.#uint32(Number(content & 0xffff_ffffn));
-  }
-
-  goAway(lastStreamId: number, code: number, debugData: Uint8Array): void {
-    const length = Math.min(debugData.length, this.maxFrameSize - 8);
-    this.#control(frame.GOAWAY, 0, 0, 8 + length);
-    this.#uint32(lastStreamId);
-    this.#uint32(code);
-    this.output.copy(debugData, 0, length);
-  }
-
-  windowUpdate(streamId: number, increment: number): void {
-    this.#control(frame.WINDOW_UPDATE, 0, streamId, 4);
-    this.#uint32(increment);
-  }
-
-  /** A frame of any type, with its payload as given. */
-  raw(type: number, flags: number, streamId: number, payload: Uint8Array): void {
-    this.#head(type, flags, streamId, payload.length);
-    this.output.share(payload, 0, payload.length);
-  }
-
-  #continuations(streamId: number, block: Uint8Array, start: number, length: number): void {
-    while (start < length) {
-      const end = Math.min(length, start + this.maxFrameSize);
-      this.#head(frame.CONTINUATION, end === length ? frame.END_HEADERS : 0, streamId, end - start);
-      this.output.copy(block, start, end);
-      start = end;
+    const words = promisedId ? [promisedId] : NO_WORDS;
+    const type = promisedId ? Type.PUSH_PROMISE : Type.HEADERS;
+    let end = Math.min(length, this.maxFrameSize - padding - words.length * 4);
+    this.frame(
+      type,
+      flags | (end < length ? 0 : Type.END_HEADERS),
+      streamId,
+      block,
+      0,
+      end,
+      padding,
+      words,
+    );
+    while (end < length) {
+      const start = end;
+      end = Math.min(length, start + this.maxFrameSize);
+      this.frame(
+        Type.CONTINUATION,
+        end < length ? 0 : Type.END_HEADERS,
+        streamId,
+        block,
+        start,
+        end,
+      );
     }
   }
 
-  #padded(type: number, flags: number, streamId: number, length: number, padding: number): void {
-    if (padding === 0) return this.#head(type, flags, streamId, length);
-    this.#head(type, flags | frame.PADDED, streamId, length + padding);
-    const at = this.output.claim(1);
-    this.output.slab[at] = padding - 1;
+  reset(streamId: number, code: number): void {
+    this.#control(Type.RST_STREAM, 0, streamId, [code]);
   }
 
-  #control(type: number, flags: number, streamId: number, length: number): void {
+  settings(entries: readonly SettingEntry[], ack: boolean): void {
+    this.#control(Type.SETTINGS, +ack, 0, [], writeSettings(entries));
+  }
+
+  ping(content: bigint, ack: boolean): void {
+    this.#control(Type.PING, +ack, 0, [Number(content >> 32n), Number(content & 0xffff_ffffn)]);
+  }
+
+  goAway(lastStreamId: number, code: number, debugData: Uint8Array): void {
+    const content = debugData.subarray(0, this.maxFrameSize - 8);
+    this.#control(Type.GOAWAY, 0, 0, [lastStreamId, code], content);
+  }
+
+  windowUpdate(streamId: number, increment: number): void {
+    this.#control(Type.WINDOW_UPDATE, 0, streamId, [increment]);
+  }
+
+  #control(
+    type: number,
+    flags: number,
+    streamId: number,
+    words: number[],
+    content = NO_BYTES,
+  ): void {
     this.controlFrames++;
-    this.#head(type, flags, streamId, length);
-  }
-
-  #head(type: number, flags: number, streamId: number, length: number): void {
-    const at = this.output.claim(FRAME_HEADER_LENGTH);
-    writeFrameHeader(this.output.slab, length, type, flags, streamId, at);
-  }
-
-  #uint32(value: number): void {
-    const at = this.output.claim(4);
-    writeUint32(this.output.slab, at, value);
+    this.frame(type, flags, streamId, content, 0, content.length, 0, words);
   }
 }

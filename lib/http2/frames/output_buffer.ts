@@ -25,18 +25,16 @@ export class OutputBuffer {
     return (this.#end += length) - length;
   }
 
-  /** Adds a copy of a range. */
-  copy(bytes: Uint8Array, start: number, end: number): void {
-    const at = this.claim(end - start);
-    copy(bytes, start, end, this.slab, at);
-  }
-
-  /** Adds a range of bytes that will not change. */
-  share(bytes: Uint8Array, start: number, end: number): void {
-    if (end - start < BY_REFERENCE_FROM) return this.copy(bytes, start, end);
-    this.#seal();
-    this.#chunks.push(end - start === bytes.length ? bytes : bytes.subarray(start, end));
-    this.size += end - start;
+  /** Adds a range. If it is `lasting`, it will never change, and need not be copied. */
+  add(bytes: Uint8Array, start: number, end: number, lasting?: boolean): void {
+    if (lasting && end - start >= BY_REFERENCE_FROM) {
+      this.#seal();
+      this.#chunks.push(end - start === bytes.length ? bytes : bytes.subarray(start, end));
+      this.size += end - start;
+    } else {
+      const at = this.claim(end - start);
+      copy(bytes, start, end, this.slab, at);
+    }
   }
 
   take(): Uint8Array[] {

@@ -1,13 +1,8 @@
+import { readUint32, writeUint32 } from "../../bytes/integers.ts";
 import { SETTING_ENTRY_LENGTH } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception } from "../protocol/errors.ts";
 import type { SettingEntry } from "../protocol/settings.ts";
-import { readUint32, writeUint32 } from "./integers.ts";
 
 export function readSettings(bytes: Uint8Array, start: number, end: number): SettingEntry[] {
-  if ((end - start) % SETTING_ENTRY_LENGTH !== 0) {
-    const message = `SETTINGS must be a multiple of 6 bytes long, got ${end - start}`;
-    throw new Http2Exception(Http2Error.FRAME_SIZE_ERROR, message);
-  }
   const entries: SettingEntry[] = [];
   for (let at = start; at < end; at += SETTING_ENTRY_LENGTH) {
     entries.push([bytes[at] << 8 | bytes[at + 1], readUint32(bytes, at + 2)]);

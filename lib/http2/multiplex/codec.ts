@@ -8,7 +8,6 @@ import {
 } from "../../bytes/arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Http2Logger, Http2Transport } from "../connection/events.ts";
-import { Shared } from "../connection/shared.ts";
 import { encodeUpgradeSettings, upgradeClient, upgradeServer } from "../connection/upgrade.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
@@ -81,10 +80,10 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
     if (logger !== undefined) checkFunction("logger", logger);
     this.#hasHandler = handler !== undefined;
     this.#checkHandled(options);
-    const shared = new Shared(server, resolveLimits(options), clock);
-    const settings = this.#firstSettings = resolveSettings(server, options);
-    this.#multiplexer = new Multiplexer(this, shared, settings, handler, logger?.(server));
+    this.#multiplexer = new Multiplexer(this, resolveLimits(options), clock, handler);
     this.#connection = this.#multiplexer.connection;
+    this.#connection.greet(this.#firstSettings = resolveSettings(server, options));
+    this.#connection.tap = logger?.(server);
   }
 
   /** Reads the connection's own frames: SETTINGS, PING, GOAWAY and unknown ones on stream 0. */
@@ -99,17 +98,17 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
 
   /** A copy of our settings that are in force. */
   get localSettings(): Http2Settings {
-    return { ...this.#connection.shared.local };
+    return { ...this.#connection.local };
   }
 
   /** A copy of the peer's settings. Until they come, its stream limit counts as 100. */
   get remoteSettings(): Http2Settings {
-    return { ...this.#connection.shared.remote };
+    return { ...this.#connection.remote };
   }
 
   /** How many streams are open, of either side, counting ours that have yet to start. */
   get streamCount(): number {
-    return this.#connection.shared.streams.all.length;
+    return this.#connection.streams.all.length;
   }
 
   /** Whether it is still open. */
@@ -119,7 +118,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
 
   /** False once it is closing, has had a GOAWAY, or is out of stream ids. */
   canOpenStreams(): boolean {
-    return this.#connection.shared.streams.refusal === null;
+    return this.#connection.streams.refusal === null;
   }
 
   /** Sends a PING, and resolves with its round-trip time in milliseconds. */

@@ -1,9 +1,10 @@
 import { checkFunction } from "../../bytes/arguments.ts";
 import type { Http2Logger } from "../connection/events.ts";
 import { ByteCollector } from "../frames/byte_collector.ts";
-import type { FrameHead, FrameListener } from "../frames/frame_parser.ts";
+import { type Frame, readPing } from "../frames/frame_parser.ts";
 import { FrameReader } from "../frames/frame_reader.ts";
-import * as frame from "../frames/frame_type.ts";
+import * as Type from "../frames/frame_type.ts";
+import { readSettings } from "../frames/settings_payload.ts";
 import { FieldDecoder } from "../hpack/field_decoder.ts";
 import {
   connectionPrefaceBuf,
@@ -35,60 +36,65 @@ function showField({ name, value, sensitive, kind }: Field): string {
   return `\n    ${kind === Kind.BAD_NAME ? quote(name) : name}: ${shown}`;
 }
 
+/** What a frame has besides a header block. */
+function showFixed(
+  { type, flags, value, code }: Frame,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+): string {
+  const ack = flags & Type.ACK ? " ACK" : "";
+  switch (type) {
+    case Type.DATA:
+    case Type.HEADERS:
+      return flags & Type.END_STREAM ? " END_STREAM" : "";
+    case Type.PRIORITY:
+      return ` after=${value} weight=${bytes[end - 1] + 1}`;
+    case Type.RST_STREAM:
+      return ` ${errorName(code)}`;
+    case Type.SETTINGS:
+      return ack +
+        Object.entries(fromEntries(readSettings(bytes, start, end))).map((pair) =>
+          ` ${pair.join("=")}`
+        ).join("");
+    case Type.PUSH_PROMISE:
+      return ` promised=${value}`;
+    case Type.PING:
+      return `${ack} content=0x${readPing(bytes, end).toString(16)}`;
+    case Type.GOAWAY:
+      return ` last=${value} ${errorName(code)} ${
+        quote(new TextDecoder().decode(bytes.subarray(start, end)), 200)
+      }`;
+    case Type.WINDOW_UPDATE:
+      return ` increment=${value}`;
+  }
+  return type > Type.CONTINUATION ? ` flags=0x${flags.toString(16)}` : "";
+}
+
 /** Describes the frames of one direction. It decodes them itself, apart from the connection. */
-function describeFrames(log: (text: string) => void): FrameListener {
+function watch(log: (text: string) => void, skip: number): (bytes: Uint8Array) => void {
   const decoder = new FieldDecoder(DEFAULT_HEADER_TABLE_SIZE);
   decoder.setMaxTableSize(LARGEST_LIST);
   const fragments = new ByteCollector();
-  const line = ({ type, streamId, length, flags, padding }: FrameHead, details = ""): void => {
-    const ends = type <= frame.HEADERS && flags & frame.END_STREAM ? " END_STREAM" : "";
-    const acks = (type === frame.SETTINGS || type === frame.PING) && flags & frame.ACK
-      ? " ACK"
-      : "";
-    const padded = padding > 0 ? ` padding=${padding}` : "";
-    log(
-      `${
-        frame.frameName(type)
-      } stream=${streamId} length=${length}${padded}${ends}${acks}${details}`,
-    );
-  };
-  const block = (
-    head: FrameHead,
-    bytes: Uint8Array,
-    start: number,
-    end: number,
-    note = "",
-  ): void => {
-    fragments.append(bytes, start, end, LARGEST_LIST);
-    if (!(head.flags & frame.END_HEADERS)) return line(head, note);
-    const whole = fragments.take();
-    const fields = decoder.decode(whole, 0, whole.length, LARGEST_LIST);
-    line(head, note + (fields?.map(showField).join("") ?? " <too many fields to show>"));
-  };
-  return {
-    onFrameHead() {},
-    onData: (head) => line(head),
-    onHeaders: (head, _, bytes, start, end) => block(head, bytes, start, end),
-    onPushPromise: (head, id, bytes, start, end) =>
-      block(head, bytes, start, end, ` promised=${id}`),
-    onContinuation: block,
-    onPriority: (head, { dependency, weight }) =>
-      line(head, ` after=${dependency} weight=${weight}`),
-    onReset: (head, code) => line(head, ` ${errorName(code)}`),
-    onSettings: (head, entries) =>
-      line(head, Object.entries(fromEntries(entries)).map((pair) => ` ${pair.join("=")}`).join("")),
-    onPing: (head, content) => line(head, ` content=0x${content.toString(16)}`),
-    onGoAway: (head, last, code, data) =>
-      line(head, ` last=${last} ${errorName(code)} ${quote(new TextDecoder().decode(data), 200)}`),
-    onWindowUpdate: (head, increment) => line(head, ` increment=${increment}`),
-    onUnknown: (head) => line(head, ` flags=0x${head.flags.toString(16)}`),
+  const reader = new FrameReader({
+    onFrame(frame, bytes, start, end) {
+      const { type, flags, streamId, length, padding } = frame;
+      let text = `${Type.frameName(type)} stream=${streamId} length=${length}`;
+      if (padding) text += ` padding=${padding}`;
+      text += showFixed(frame, bytes, start, end);
+      if (Type.hasBlock(type)) {
+        fragments.append(bytes, start, end, LARGEST_LIST);
+        if (flags & Type.END_HEADERS) {
+          const block = fragments.take();
+          const fields = decoder.decode(block, 0, block.length, LARGEST_LIST);
+          text += fields?.map(showField).join("") ?? " <too many fields to show>";
+        }
+      }
+      log(text);
+    },
     onStreamFault: ({ streamId }, _, message) =>
       log(`malformed frame on stream ${streamId}: ${message}`),
-  };
-}
-
-function watch(log: (text: string) => void, skip: number): (bytes: Uint8Array) => void {
-  const reader = new FrameReader(describeFrames(log));
+  });
   reader.maxFrameSize = MAX_FRAME_SIZE_UPPER_BOUND;
   return (bytes) => {
     const at = Math.min(skip, bytes.length);

@@ -1,10 +1,10 @@
 import { Connection } from "../connection/connection.ts";
-import type { ConnectionListener, WireTap } from "../connection/events.ts";
-import type { Shared } from "../connection/shared.ts";
+import type { ConnectionListener } from "../connection/events.ts";
+import { writeExtension } from "../connection/outbox.ts";
 import { Stream, type WriteCallback } from "../connection/stream.ts";
 import { Http2Exception } from "../protocol/errors.ts";
 import type { Http2Headers } from "../protocol/headers.ts";
-import type { Http2Settings } from "../protocol/settings.ts";
+import type { Http2Limits } from "../protocol/limits.ts";
 import type { Http2Connection, Http2StreamHandler } from "./channel.ts";
 import { type Deferred, deferred } from "./deferred.ts";
 import type { Inbox } from "./inbox.ts";
@@ -23,20 +23,19 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
 
   constructor(
     parent: Http2Connection,
-    shared: Shared,
-    settings: Partial<Http2Settings>,
+    limits: Http2Limits,
+    clock: () => number,
     handler: Http2StreamHandler | undefined,
-    tap: WireTap | undefined,
   ) {
     this.parent = parent;
     this.#handler = handler;
     this.pipeline = new Pipeline(parent, this);
-    this.connection = new Connection(shared, settings, this, tap);
+    this.connection = new Connection(parent.server, limits, clock, this);
   }
 
   /** Makes the channel of a stream of ours, which the caller then starts. */
   newChannel(): StreamChannel {
-    const { server, streams } = this.connection.shared;
+    const { server, streams } = this.connection;
     if (server) throw new TypeError("A server opens streams only by push() on a stream channel");
     const stream = new Stream(true);
     streams.add(stream);
@@ -86,7 +85,7 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
   headWrite(message: unknown, callback: WriteCallback | undefined): void {
     const { connection } = this;
     try {
-      connection.outbox.writeExtension(message);
+      writeExtension(connection, message);
     } catch (mistake) {
       return callback ? this.pipeline.settle(callback, mistake as Error) : this.escalate(mistake);
     }

@@ -1,7 +1,14 @@
 import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
 import { checkFunction, describe, mustBe } from "../../bytes/arguments.ts";
+import {
+  Http2DataFrame,
+  Http2HeadersFrame,
+  Http2ResetFrame,
+  type Http2StreamFrame,
+} from "../connection/channel_frames.ts";
 import type { Connection } from "../connection/connection.ts";
-import { checkBegun } from "../connection/outbox.ts";
+import { checkBegun, promiseStream, queueWrite } from "../connection/outbox.ts";
+import { countRead } from "../connection/receive_windows.ts";
 import {
   CLOSED,
   type Stream,
@@ -12,12 +19,6 @@ import { Http2Error, limitError } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
 import { type Deferred, deferred } from "./deferred.ts";
-import {
-  Http2DataFrame,
-  Http2HeadersFrame,
-  Http2ResetFrame,
-  type Http2StreamFrame,
-} from "../connection/channel_frames.ts";
 import { Inbox, type InboxOwner } from "./inbox.ts";
 import { Pipeline, type PipelineEnds } from "./pipeline.ts";
 
@@ -78,7 +79,7 @@ export class StreamChannel extends DefaultAttributeMap
       pipeline.fail(error);
     }
     if (this.#active) pipeline.fireChannelActive();
-    const { streams } = this.#host.connection.shared;
+    const { streams } = this.#host.connection;
     if (this.#stream.refused) streams.refuse(this.#stream, streams.refusal!);
     return this;
   }
@@ -138,7 +139,7 @@ export class StreamChannel extends DefaultAttributeMap
     const { connection } = this.#host;
     if (!this.#takesWrites()) throw this.#stream.closedError();
     const headers = new Http2Headers(request);
-    const stream = connection.outbox.promise(this.#stream, snapshot(headers));
+    const stream = promiseStream(connection, this.#stream, snapshot(headers));
     const channel = new StreamChannel(this.#host, stream);
     channel.pushed = { request: headers, by: this };
     channel.start(handler);
@@ -153,7 +154,7 @@ export class StreamChannel extends DefaultAttributeMap
     const inbox = this.config;
     if (inbox.run === 0) this.#host.reading.push(inbox);
     inbox.offer(frame);
-    const { streamReceiver, shared: { limits: { maxUnreadFrames } } } = this.#host.connection;
+    const { streamReceiver, limits: { maxUnreadFrames } } = this.#host.connection;
     if (inbox.unmetered <= maxUnreadFrames) return;
     const { code, message } = limitError("The unread queue", "maxUnreadFrames", maxUnreadFrames);
     inbox.discard();
@@ -176,7 +177,7 @@ export class StreamChannel extends DefaultAttributeMap
     if (!keepUnread) this.config.discard();
     if (this.config.isEmpty()) return this.#finishIfRead();
     const stream = this.#stream;
-    if (stream.cause !== null || this.pushed) this.#host.connection.shared.streams.linger(stream);
+    if (stream.cause !== null || this.pushed) this.#host.connection.streams.linger(stream);
     // The close waits for the frames to be read, and until then this is the only sign of it.
     if (!this.#writable) return;
     this.#writable = false;
@@ -187,7 +188,7 @@ export class StreamChannel extends DefaultAttributeMap
 
   deliver(frame: Http2StreamFrame): void {
     if (frame instanceof Http2DataFrame) {
-      this.#host.connection.windows.consumed(this.#stream, frame.content.length);
+      countRead(this.#host.connection, this.#stream, frame.content.length);
     }
     this.pipeline.fireChannelRead(frame);
   }
@@ -209,7 +210,7 @@ export class StreamChannel extends DefaultAttributeMap
       if (callback !== undefined) checkFunction("A write's callback", callback);
       if (!this.#takesWrites()) return callback && this.onSettled(callback, stream.closedError());
       if (message instanceof Http2ResetFrame) this.#writeReset(message, callback);
-      else this.#host.connection.outbox.write(stream, message, callback);
+      else queueWrite(this.#host.connection, stream, message, callback);
     } catch (error) {
       if (typeof callback === "function") this.onSettled(callback, error as Error);
       else this.pipeline.fireExceptionCaught(error);
@@ -243,13 +244,12 @@ export class StreamChannel extends DefaultAttributeMap
 
   handlerFailed(error: unknown): void {
     const stream = this.#stream;
-    const { shared } = this.#host.connection;
     if (!this.#finished && stream.cause === null) {
       this.#quiet = true;
       stream.cause = error instanceof Error ? error : new Error(describe(error), { cause: error });
     }
     // A whole response that `exceptionCaught` wrote, such as a 500, is better than a reset.
-    const answered = shared.server && stream.response.ended;
+    const answered = this.parent.server && stream.response.ended;
     if (answered) this.#sendLast();
     const code = answered && stream.localEnded ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR;
     this.#reset(code);
@@ -290,7 +290,7 @@ export class StreamChannel extends DefaultAttributeMap
     const { connection } = this.#host;
     this.#active = false;
     this.config.discard();
-    connection.shared.reset(this.#stream, code, null);
+    connection.reset(this.#stream, code, null);
     this.#finishIfRead();
     connection.settle();
   }
@@ -304,7 +304,7 @@ export class StreamChannel extends DefaultAttributeMap
     this.#finished = true;
     this.#active = false;
     if (stream.cause !== null && !this.#quiet) pipeline.fireExceptionCaught(stream.cause);
-    this.#host.connection.shared.streams.release(stream);
+    this.#host.connection.streams.release(stream);
     pipeline.fireChannelInactive();
     pipeline.dismantle();
     this.#closed?.resolve(stream.cause);

@@ -5,7 +5,8 @@
  * @module
  */
 import { checkInteger } from "../../bytes/arguments.ts";
-import { Http2Error, Http2Exception, limitError } from "./errors.ts";
+import { readUint32, writeUint32 } from "../../bytes/integers.ts";
+import { exceeds, Http2Error, Http2Exception } from "./errors.ts";
 
 /** The stream id of frames that concern the whole connection. */
 export const CONNECTION_STREAM_ID = 0;
@@ -155,8 +156,7 @@ export function toByteBuf(cause: Error | null): Uint8Array {
 /** Reads four big-endian bytes and drops the top bit, which HTTP/2 reserves. */
 export function readUnsignedInt(buf: Uint8Array, offset = 0): number {
   checkInteger("offset", offset, 0, buf.length - INT_FIELD_LENGTH);
-  return (buf[offset] & 0x7f) << 24 | buf[offset + 1] << 16 | buf[offset + 2] << 8 |
-    buf[offset + 3];
+  return readUint32(buf, offset) & 0x7fff_ffff;
 }
 
 /** Writes a frame's nine-byte header and returns the offset after it. */
@@ -173,15 +173,9 @@ export function writeFrameHeader(
   checkInteger("flags", flags, 0, MAX_UNSIGNED_BYTE);
   checkInteger("streamId", streamId, 0, 0x7fff_ffff);
   checkInteger("offset", offset, 0, out.length - FRAME_HEADER_LENGTH);
-  out[offset] = payloadLength >> 16;
-  out[offset + 1] = payloadLength >> 8;
-  out[offset + 2] = payloadLength;
-  out[offset + 3] = type;
+  writeUint32(out, offset, payloadLength << 8 | type);
   out[offset + 4] = flags;
-  out[offset + 5] = streamId >> 24;
-  out[offset + 6] = streamId >> 16;
-  out[offset + 7] = streamId >> 8;
-  out[offset + 8] = streamId;
+  writeUint32(out, offset + 5, streamId);
   return offset + FRAME_HEADER_LENGTH;
 }
 
@@ -199,9 +193,9 @@ export function headerListSizeExceeded(
   onDecode: boolean,
 ): never;
 export function headerListSizeExceeded(first: number, limit?: number, onDecode?: boolean): never {
-  const { message } = limit === undefined
-    ? limitError("A header block", "maxHeaderListSize", first)
-    : limitError("A header list", `${onDecode ? "" : "the peer's "}maxHeaderListSize`, limit);
+  const message = limit === undefined
+    ? exceeds("A header block", "maxHeaderListSize", first)
+    : exceeds("A header list", `${onDecode ? "" : "the peer's "}maxHeaderListSize`, limit);
   const streamId = limit === undefined ? null : first;
   throw new Http2Exception(Http2Error.PROTOCOL_ERROR, message, { streamId });
 }

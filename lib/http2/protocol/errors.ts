@@ -68,8 +68,23 @@ export function protocolError(message: string): Http2Exception {
   return new Http2Exception(Http2Error.PROTOCOL_ERROR, message);
 }
 
+/** Throws for a rule that the application has broken, if there is one. */
+export function refuseMistake(fault: string | null): void {
+  if (fault) throw new TypeError(fault);
+}
+
+/** Throws for a rule that the peer has broken, if there is one. */
+export function refusePeer(fault: string | null): void {
+  if (fault) throw protocolError(fault);
+}
+
+/** The message for a limit that was passed. */
+export function exceeds(what: string, option: string, limit: number): string {
+  return `${what} exceeds ${option} (${limit})`;
+}
+
 export function limitError(what: string, option: string, limit: number): Http2Exception {
-  return new Http2Exception(Http2Error.ENHANCE_YOUR_CALM, `${what} exceeds ${option} (${limit})`);
+  return new Http2Exception(Http2Error.ENHANCE_YOUR_CALM, exceeds(what, option, limit));
 }
 
 /** Makes text from outside safe to put in a message: short, and with no control character. */

@@ -290,7 +290,7 @@ property("when stream ids run out, new streams fail as safe to retry and the res
   fc.integer({ min: 1, max: 4 }),
 ], (left) => {
   const peer = connected("client");
-  multiplexerOf(peer.codec).connection.shared.streams.nextLocalId = 2 ** 31 + 1 - 2 * left;
+  multiplexerOf(peer.codec).connection.streams.nextLocalId = 2 ** 31 + 1 - 2 * left;
   const early = peer.channel();
   const streams = times(left, () => peer.request(GET, true));
   assertEquals([peer.take().at(-1).id, peer.codec.canOpenStreams()], [wire.MAX_31_BITS, false]);

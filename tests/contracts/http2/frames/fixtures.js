@@ -1,6 +1,8 @@
 // Frames as plain objects, laid out by hand after RFC 9113, section 6, and a reader that gives them.
 import { Http2Exception } from "../../../../lib/http2/mod.ts";
+import { readPing } from "../../../../lib/http2/frames/frame_parser.ts";
 import { FrameReader } from "../../../../lib/http2/frames/frame_reader.ts";
+import { readSettings } from "../../../../lib/http2/frames/settings_payload.ts";
 import { fc } from "../../../support/harness.js";
 
 export const [PADDED, PRIORITY] = [0x08, 0x20];
@@ -92,24 +94,33 @@ export function cut(bytes, lengths) {
   return chunks;
 }
 
+/** The fields of a frame by their names in RFC 9113, from what the reader gives. */
+function fieldsOf({ type, padding, fixed, value, code }, bytes, start, end) {
+  const content = bytes.subarray(start, end);
+  const priority = fixed > 0
+    ? { dependency: value, exclusive: bytes[start - fixed] >= 0x80, weight: bytes[start - 1] + 1 }
+    : null;
+  const byType = [
+    () => ({ padding, content }),
+    () => ({ padding, priority, content }),
+    () => ({ priority }),
+    () => ({ code }),
+    () => ({ entries: readSettings(bytes, start, end) }),
+    () => ({ padding, promisedId: value, content }),
+    () => ({ opaque: readPing(bytes, end) }),
+    () => ({ lastStreamId: value, code, content }),
+    () => ({ increment: value }),
+  ];
+  return byType[type]?.() ?? { content };
+}
+
 /** A reader that adds each frame and stream fault to `seen`. */
 export function recordingReader(seen, splitDataFrom) {
-  const add = ({ type, flags, streamId }, rest) => seen.push({ type, flags, streamId, ...rest });
-  const addPadded = (head, rest, bytes, start, end) =>
-    add(head, { ...rest, padding: head.padding, content: bytes.subarray(start, end) });
   return new FrameReader({
-    onFrameHead() {},
-    onData: (head, ...range) => addPadded(head, {}, ...range),
-    onHeaders: (head, priority, ...range) => addPadded(head, { priority }, ...range),
-    onPushPromise: (head, promisedId, ...range) => addPadded(head, { promisedId }, ...range),
-    onContinuation: (head, bytes, start, end) => add(head, { content: bytes.subarray(start, end) }),
-    onPriority: (head, priority) => add(head, { priority }),
-    onReset: (head, code) => add(head, { code }),
-    onSettings: (head, entries) => add(head, { entries }),
-    onPing: (head, opaque) => add(head, { opaque }),
-    onGoAway: (head, lastStreamId, code, content) => add(head, { lastStreamId, code, content }),
-    onWindowUpdate: (head, increment) => add(head, { increment }),
-    onUnknown: (head, content) => add(head, { content }),
+    onFrame(frame, ...range) {
+      const { type, flags, streamId } = frame;
+      seen.push({ type, flags, streamId, ...fieldsOf(frame, ...range) });
+    },
     onStreamFault: ({ streamId }, code) => seen.push({ streamError: code, streamId }),
   }, splitDataFrom);
 }

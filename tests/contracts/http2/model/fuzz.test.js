@@ -111,7 +111,7 @@ function checkExchange(world, { halves, pushed }) {
 }
 
 function checkCounters(codec) {
-  const { streams } = multiplexerOf(codec).connection.shared;
+  const { streams } = multiplexerOf(codec).connection;
   const { activeLocal, activeRemote, reservedRemote, unstarted, lingering } = streams;
   const counters = [
     codec.streamCount,
