@@ -1,10 +1,11 @@
+import { refuse } from "../bytes/checks.ts";
+
 /** Every key ever made, by name. Names are meant to be constants, so none is ever dropped. */
 const keys = /* @__PURE__ */ new Map<string, object>();
 
 function checkName(name: string): string {
   if (typeof name === "string" && name !== "") return name;
-  const actual = name === "" ? "an empty one" : name === null ? "null" : typeof name;
-  throw new TypeError(`Expected a non-empty string as the key's name, got ${actual}`);
+  refuse(TypeError, "a non-empty string as the key's name", name);
 }
 
 /** Names an attribute and fixes the type of its value. There is one key for each name. */

@@ -10,7 +10,7 @@ export function mustBe(name: string, expected: string, actual: unknown, type = T
   throw new type(`${name} must be ${expected}, got ${describe(actual)}`);
 }
 
-export function checkInteger(name: string, value: number, min: number, max: number): number {
+export function checkInteger(name: string, value: number, min = 0, max = 0x7fff_ffff): number {
   if (Number.isInteger(value) && value >= min && value <= max) return value;
   const type = typeof value === "number" ? RangeError : TypeError;
   mustBe(name, `an integer from ${min} to ${max}`, value, type);

@@ -42,12 +42,14 @@ export class Attempt extends Exchange {
   }
 
   protected onHead(fields: Http2Headers): void {
-    const { request, resolve } = this.#call;
+    const { request } = this.#call;
     const status = Number(fields.get(":status"));
     const init = { status, headers: toHeaders(fields, new Headers()) };
     const bodiless = isBodiless(request.method, status);
     const response = this.receive((body) => new Response(bodiless ? null : body, init));
-    resolve(Object.defineProperty(response, "url", { value: request.url.split("#")[0] }));
+    this.#call.response.resolve(
+      Object.defineProperty(response, "url", { value: request.url.split("#")[0] }),
+    );
   }
 
   protected onCancel(reason: unknown): void {

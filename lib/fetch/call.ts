@@ -1,3 +1,4 @@
+import { type Deferred, deferred } from "../bytes/deferred.ts";
 import { findTrailers, type Message } from "./trailers.ts";
 
 /** One call of `fetch`, through however many attempts it takes. */
@@ -6,7 +7,7 @@ export class Call {
   /** All of the body, unless that is a stream, which cannot be sent twice. */
   readonly bytes: Promise<ArrayBuffer> | undefined;
   readonly trailers: Promise<Headers> | undefined;
-  readonly response: Promise<Response>;
+  readonly response: Deferred<Response> = deferred();
   /** On Node, a copy of a Request follows the signal only for as long as the original lives. */
   readonly input: unknown;
   /** How many dials the client had made before it. */
@@ -15,8 +16,6 @@ export class Call {
   aborted = false;
   /** Ends the latest attempt. */
   cancel: ((reason: unknown) => void) | undefined;
-  resolve!: (response: Response) => void;
-  #reject!: (reason: unknown) => void;
   readonly #onAbort = (): void => this.abort(this.request.signal.reason);
 
   constructor(input: string | URL | Request, init: RequestInit | undefined, dials: number) {
@@ -31,10 +30,6 @@ export class Call {
     }
     signal.throwIfAborted();
     signal.addEventListener("abort", this.#onAbort);
-    this.response = new Promise((resolve, reject) => {
-      this.resolve = resolve;
-      this.#reject = reject;
-    });
     if (body !== null && !(Symbol.asyncIterator in Object(body))) {
       (this.bytes = request.arrayBuffer()).catch((error) => this.abort(error));
     }
@@ -44,7 +39,7 @@ export class Call {
   abort(reason: unknown): void {
     this.aborted = true;
     this.release();
-    this.#reject(reason);
+    this.response.reject(reason);
     this.cancel?.(reason);
     // This does nothing to a body that an attempt has taken.
     this.request.body?.cancel(reason).catch(() => {});

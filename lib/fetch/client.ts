@@ -62,7 +62,7 @@ export class Http2Client implements AsyncDisposable {
    * after a GOAWAY or a drop.
    */
   constructor(source: Http2Link | Http2Dial, options: Http2ClientOptions = {}) {
-    checkInteger("dialTimeoutMillis", options.dialTimeoutMillis ?? 1, 1, 0x7fff_ffff);
+    checkInteger("dialTimeoutMillis", options.dialTimeoutMillis ?? 1, 1);
     resolveSettings(false, options);
     this.#closeTimeoutMillis = resolveLimits(options).gracefulShutdownTimeoutMillis;
     this.#options = options;
@@ -81,7 +81,7 @@ export class Http2Client implements AsyncDisposable {
     this.#waiting.offer(call);
     this.#dispatch();
     try {
-      const response = await call.response;
+      const response = await call.response.promise;
       this.#answeredAt = this.#dials;
       return response;
     } finally {
@@ -107,7 +107,7 @@ export class Http2Client implements AsyncDisposable {
       const error = cancellation("The wait for a response exceeds gracefulShutdownTimeoutMillis");
       for (const call of this.#unanswered) call.abort(error);
     }, this.#closeTimeoutMillis);
-    await Promise.allSettled([...this.#unanswered].map((call) => call.response));
+    await Promise.allSettled([...this.#unanswered].map((call) => call.response.promise));
     clearTimeout(timer);
     this.#dialing?.abort();
     await Promise.all([...this.#codecs].map((codec) => codec.close()));

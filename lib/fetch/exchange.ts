@@ -1,3 +1,5 @@
+import { checkBytes } from "../bytes/arguments.ts";
+import { type Deferred, deferred } from "../bytes/deferred.ts";
 import {
   type ChannelHandler,
   type ChannelHandlerContext,
@@ -32,7 +34,7 @@ export abstract class Exchange implements ChannelHandler {
   protected headRead = false;
   #draining = false;
   #body: ReadableStreamDefaultController<Uint8Array> | undefined;
-  #trailers: { resolve(trailers: Headers): void; reject(cause: unknown): void } | undefined;
+  #trailers: Deferred<Headers> | undefined;
   #reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
 
   /** Takes the head of the peer's message. */
@@ -94,7 +96,8 @@ export abstract class Exchange implements ChannelHandler {
         },
       }, { highWaterMark: READ_AHEAD }),
     );
-    keepTrailers(message, new Promise((resolve, reject) => this.#trailers = { resolve, reject }));
+    this.#trailers = deferred();
+    keepTrailers(message, this.#trailers.promise);
     return message;
   }
 
@@ -135,12 +138,7 @@ export abstract class Exchange implements ChannelHandler {
       const reader = this.#reader = body.getReader();
       moment().then(begin);
       for (let next; !this.stopped && !(next = await reader.read()).done;) {
-        const chunk = next.value;
-        if (!(chunk instanceof Uint8Array)) {
-          return this.fail(
-            new TypeError(`A body's chunk must be a Uint8Array, got ${typeof chunk}`),
-          );
-        }
+        const chunk = checkBytes("A body's chunk", next.value);
         if (!first && !this.begun) first = chunk;
         else {
           begin();

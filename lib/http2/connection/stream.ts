@@ -95,8 +95,8 @@ export class Stream {
   failWrites(): void {
     this.pendingBytes = this.flushed = 0;
     let error: Error | undefined;
-    for (let write = this.writes.poll(); write !== null; write = this.writes.poll()) {
-      if (write.callback) this.listener.onSettled(write.callback, error ??= this.closedError());
-    }
+    this.writes.drain(({ callback }) => {
+      if (callback) this.listener.onSettled(callback, error ??= this.closedError());
+    });
   }
 }

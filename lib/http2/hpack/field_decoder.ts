@@ -50,7 +50,7 @@ export class FieldDecoder {
       throw compressionError(`a table of ${size} bytes exceeds the limit of ${this.#maxTableSize}`);
     }
     if (size <= this.#requiredSize) this.#requiredSize = Infinity;
-    this.#table.capacity = size;
+    this.#table.resize(size);
   }
 
   #field(bytes: Uint8Array, end: number): Field {
@@ -67,9 +67,9 @@ export class FieldDecoder {
   }
 
   #lookUp(index: number): Field {
-    if (index > 0 && index <= STATIC_LENGTH) return this.#static[index - 1];
-    const field = index === 0 ? null : this.#table.at(index - STATIC_LENGTH - 1);
-    if (field === null) throw compressionError(`no field has the index ${index}`);
+    const age = index - STATIC_LENGTH - 1;
+    const field = age < 0 ? this.#static[index - 1] : this.#table.at(age);
+    if (!field) throw compressionError(`no field has the index ${index}`);
     return field;
   }
 

@@ -24,13 +24,8 @@ interface Name {
 const VOLATILE =
   /^(:path|age|content-length|etag|if-(modified-since|none-match)|location|set-cookie)$/;
 
-let staticIndexes: Map<string, number> | undefined;
-
 function describeName(name: string): Name {
-  staticIndexes ??= new Map(
-    staticTable().map((field, position) => [field.name, position + 1] as const).reverse(),
-  );
-  const staticIndex = staticIndexes.get(name) ?? 0;
+  const staticIndex = staticTable().findIndex((field) => field.name === name) + 1;
   const credential = name === "authorization" || name === "proxy-authorization";
   return {
     staticIndex,
@@ -85,7 +80,7 @@ export class FieldEncoder {
 
   setMaxTableSize(size: number): void {
     if (size === this.#table.capacity) return;
-    this.#table.capacity = size;
+    this.#table.resize(size);
     this.#smallestSize = Math.min(this.#smallestSize, size);
   }
 

@@ -33,7 +33,7 @@ export class Http2StreamChannelBootstrap {
     const { autoRead = true, maxMessagesPerRead: count } = config;
     this.#multiplexer = multiplexerOf(parent);
     this.#autoRead = checkBoolean("autoRead", autoRead);
-    if (count !== undefined) checkInteger("maxMessagesPerRead", count, 1, 0x7fff_ffff);
+    if (count !== undefined) checkInteger("maxMessagesPerRead", count, 1);
     this.#maxMessagesPerRead = count;
   }
 

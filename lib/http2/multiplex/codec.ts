@@ -8,6 +8,7 @@ import {
 } from "../../bytes/arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Http2Logger, Http2Transport } from "../connection/events.ts";
+import type { WriteCallback } from "../connection/stream.ts";
 import { encodeUpgradeSettings, upgradeClient, upgradeServer } from "../connection/upgrade.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
@@ -123,20 +124,14 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
 
   /** Sends a PING, and resolves with its round-trip time in milliseconds. */
   ping(): Promise<number> {
-    return new Promise((resolve, reject) => {
-      const connection = this.#openConnection();
-      connection.pings.send((time) => typeof time === "number" ? resolve(time) : reject(time));
-      connection.settle();
-    });
+    return this.#ask((callback) => this.#connection.pings.send(callback));
   }
 
   /** Changes our settings, and resolves when the peer has acknowledged them. */
-  updateSettings(settings: Partial<Http2Settings>): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const connection = this.#openConnection();
+  async updateSettings(settings: Partial<Http2Settings>): Promise<void> {
+    await this.#ask((callback) => {
       this.#checkHandled(checkObject("settings", settings));
-      connection.settings.send(settings, (error) => error === null ? resolve() : reject(error));
-      connection.settle();
+      this.#connection.settings.send(settings, callback);
     });
   }
 
@@ -235,9 +230,14 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
     throw new TypeError(`A ${this.server ? "server" : "client with enablePush"} needs a handler`);
   }
 
-  #openConnection(): Connection {
+  /** Sends a frame that the peer must answer, and resolves with the time that took. */
+  #ask(send: (callback: WriteCallback) => void): Promise<number> {
     const connection = this.#connection;
-    if (connection.open) return connection;
-    throw connection.closedError();
+    return new Promise((resolve, reject) => {
+      if (!connection.open) throw connection.closedError();
+      const sentAt = connection.clock();
+      send((error) => error === null ? resolve(connection.clock() - sentAt) : reject(error));
+      connection.settle();
+    });
   }
 }

@@ -54,7 +54,7 @@ export class Inbox implements ChannelConfig {
   }
 
   setMaxMessagesPerRead(count: number): this {
-    this.#maxMessagesPerRead = checkInteger("maxMessagesPerRead", count, 1, 0x7fff_ffff);
+    this.#maxMessagesPerRead = checkInteger("maxMessagesPerRead", count, 1);
     return this;
   }
 

@@ -1,3 +1,4 @@
+import { type Deferred, deferred } from "../../bytes/deferred.ts";
 import { Connection } from "../connection/connection.ts";
 import type { ConnectionListener } from "../connection/events.ts";
 import { writeExtension } from "../connection/outbox.ts";
@@ -6,7 +7,6 @@ import { Http2Exception } from "../protocol/errors.ts";
 import type { Http2Headers } from "../protocol/headers.ts";
 import type { Http2Limits } from "../protocol/limits.ts";
 import type { Http2Connection, Http2StreamHandler } from "./channel.ts";
-import { type Deferred, deferred } from "./deferred.ts";
 import type { Inbox } from "./inbox.ts";
 import { Pipeline, type PipelineEnds } from "./pipeline.ts";
 import { type ChannelHost, StreamChannel } from "./stream_channel.ts";

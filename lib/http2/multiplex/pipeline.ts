@@ -16,7 +16,11 @@ export interface PipelineEnds {
 
 const NO_HANDLER = {};
 
-type Method = (context: never, first?: never, second?: never) => unknown;
+type Method = (context: never, first: never, second: never) => unknown;
+
+/** A write's callback in the form of a handler's method. */
+const callBack = (_: unknown, callback: WriteCallback, error: Error | null): unknown =>
+  callback(error);
 
 /**
  * A handler in its place. Each event has a loop of its own, so that engines see one property name
@@ -39,37 +43,37 @@ class Context<C> implements ChannelHandlerContext<C> {
 
   fireChannelActive(): void {
     let at = this.next;
-    while (at !== null && !at.handler.channelActive) at = at.next;
+    while (at && !at.handler.channelActive) at = at.next;
     at?.invoke(at.handler.channelActive);
   }
 
   fireChannelInactive(): void {
     let at = this.next;
-    while (at !== null && !at.handler.channelInactive) at = at.next;
+    while (at && !at.handler.channelInactive) at = at.next;
     at?.invoke(at.handler.channelInactive);
   }
 
   fireChannelRead(message: unknown): void {
     let at = this.next;
-    while (at !== null && !at.handler.channelRead) at = at.next;
+    while (at && !at.handler.channelRead) at = at.next;
     at?.invoke(at.handler.channelRead, message);
   }
 
   fireChannelReadComplete(): void {
     let at = this.next;
-    while (at !== null && !at.handler.channelReadComplete) at = at.next;
+    while (at && !at.handler.channelReadComplete) at = at.next;
     at?.invoke(at.handler.channelReadComplete);
   }
 
   fireChannelWritabilityChanged(): void {
     let at = this.next;
-    while (at !== null && !at.handler.channelWritabilityChanged) at = at.next;
+    while (at && !at.handler.channelWritabilityChanged) at = at.next;
     at?.invoke(at.handler.channelWritabilityChanged);
   }
 
   fireUserEventTriggered(event: unknown): void {
     let at = this.next;
-    while (at !== null && !at.handler.userEventTriggered) at = at.next;
+    while (at && !at.handler.userEventTriggered) at = at.next;
     at?.invoke(at.handler.userEventTriggered, event);
   }
 
@@ -111,13 +115,13 @@ class Context<C> implements ChannelHandlerContext<C> {
     else at.invoke(at.handler.close);
   }
 
-  /** Runs one of the handler's methods, and lets no error escape. */
-  invoke(method: Method | undefined, argument?: unknown): void {
+  /** Runs one of the handler's methods, and gives what it throws or rejects with to `onError`. */
+  invoke(method: Method | undefined, first?: unknown, second?: unknown, onError = this.fail): void {
     try {
-      const result = method?.call(this.handler, this as never, argument as never);
-      if (result !== undefined) this.#watch(result, this.fail);
+      const result = method?.call(this.handler, this as never, first as never, second as never);
+      if (result instanceof Promise) result.catch(onError.bind(this));
     } catch (error) {
-      this.fail(error);
+      onError.call(this, error);
     }
   }
 
@@ -138,15 +142,10 @@ class Context<C> implements ChannelHandlerContext<C> {
       callback = undefined;
       return waiting?.(error);
     });
-    const fail = (error: unknown): void => {
-      this.invoke(() => once?.(error as Error));
+    this.invoke(this.handler.write, message, once, (error) => {
+      if (once) this.invoke(callBack, once, error);
       this.fail(error);
-    };
-    try {
-      this.#watch(this.handler.write!(this, message, once), fail);
-    } catch (error) {
-      fail(error);
-    }
+    });
   }
 
   #catch(error: unknown): void {
@@ -154,17 +153,13 @@ class Context<C> implements ChannelHandlerContext<C> {
     // An error that exceptionCaught itself causes skips the handlers, or it could circle for ever.
     if (this.#catching) return this.#ends.unhandled(error);
     this.#catching = true;
-    const giveUp = (second: unknown): void => this.#ends.unhandled(second);
-    try {
-      this.#watch(this.handler.exceptionCaught(this, error), giveUp);
-    } catch (second) {
-      giveUp(second);
-    }
+    this.invoke(
+      this.handler.exceptionCaught,
+      error,
+      undefined,
+      (second) => this.#ends.unhandled(second),
+    );
     this.#catching = false;
-  }
-
-  #watch(result: unknown, onRejected: (error: unknown) => void): void {
-    if (result instanceof Promise) result.catch(onRejected.bind(this));
   }
 }
 
@@ -206,12 +201,7 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
 
   /** Runs a write's callback as if it were a handler's method. */
   settle(callback: WriteCallback, error: Error | null): void {
-    try {
-      const result: unknown = callback(error);
-      if (result instanceof Promise) result.catch((failure) => this.fail(failure));
-    } catch (failure) {
-      this.fail(failure);
-    }
+    this.invoke(callBack, callback, error);
   }
 
   /** Removes every handler, last to first, for good. */
@@ -228,12 +218,12 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
   #insert(handler: ChannelHandler<C>, previous: Context<C> | null, next: Context<C> | null): this {
     checkObject("A handler", handler);
     const context = new Context(this.channel, this.#ends, handler);
-    if (!this.#dismantled) {
+    const late = this.#dismantled;
+    if (!late) {
       context.previous = previous;
       context.next = next;
       (previous ?? this).next = (next ?? this).previous = context;
     }
-    const late = this.#dismantled;
     context.invoke(handler.handlerAdded);
     if (late) context.retire();
     return this;

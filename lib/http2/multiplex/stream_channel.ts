@@ -1,5 +1,6 @@
 import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
 import { checkFunction, describe, mustBe } from "../../bytes/arguments.ts";
+import { type Deferred, deferred } from "../../bytes/deferred.ts";
 import {
   Http2DataFrame,
   Http2HeadersFrame,
@@ -18,7 +19,6 @@ import {
 import { Http2Error, limitError } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
-import { type Deferred, deferred } from "./deferred.ts";
 import { Inbox, type InboxOwner } from "./inbox.ts";
 import { Pipeline, type PipelineEnds } from "./pipeline.ts";
 
@@ -48,6 +48,7 @@ export class StreamChannel extends DefaultAttributeMap
   readonly config: Inbox;
   pushed: Http2StreamChannel["pushed"] = null;
   readonly #host: ChannelHost;
+  readonly #connection: Connection;
   readonly #stream: Stream;
   #active = true;
   #writable = true;
@@ -60,6 +61,7 @@ export class StreamChannel extends DefaultAttributeMap
   constructor(host: ChannelHost, stream: Stream) {
     super();
     this.#host = host;
+    this.#connection = host.connection;
     this.#stream = stream;
     this.pipeline = new Pipeline<Http2StreamChannel>(this, this);
     this.config = new Inbox(this);
@@ -79,7 +81,7 @@ export class StreamChannel extends DefaultAttributeMap
       pipeline.fail(error);
     }
     if (this.#active) pipeline.fireChannelActive();
-    const { streams } = this.#host.connection;
+    const { streams } = this.#connection;
     if (this.#stream.refused) streams.refuse(this.#stream, streams.refusal!);
     return this;
   }
@@ -136,7 +138,7 @@ export class StreamChannel extends DefaultAttributeMap
 
   push(request: Http2HeadersInit, handler?: Http2StreamHandler): Http2StreamChannel {
     checkStreamHandler(handler);
-    const { connection } = this.#host;
+    const connection = this.#connection;
     if (!this.#takesWrites()) throw this.#stream.closedError();
     const headers = new Http2Headers(request);
     const stream = promiseStream(connection, this.#stream, snapshot(headers));
@@ -154,7 +156,7 @@ export class StreamChannel extends DefaultAttributeMap
     const inbox = this.config;
     if (inbox.run === 0) this.#host.reading.push(inbox);
     inbox.offer(frame);
-    const { streamReceiver, limits: { maxUnreadFrames } } = this.#host.connection;
+    const { streamReceiver, limits: { maxUnreadFrames } } = this.#connection;
     if (inbox.unmetered <= maxUnreadFrames) return;
     const { code, message } = limitError("The unread queue", "maxUnreadFrames", maxUnreadFrames);
     inbox.discard();
@@ -177,7 +179,7 @@ export class StreamChannel extends DefaultAttributeMap
     if (!keepUnread) this.config.discard();
     if (this.config.isEmpty()) return this.#finishIfRead();
     const stream = this.#stream;
-    if (stream.cause !== null || this.pushed) this.#host.connection.streams.linger(stream);
+    if (stream.cause !== null || this.pushed) this.#connection.streams.linger(stream);
     // The close waits for the frames to be read, and until then this is the only sign of it.
     if (!this.#writable) return;
     this.#writable = false;
@@ -188,7 +190,7 @@ export class StreamChannel extends DefaultAttributeMap
 
   deliver(frame: Http2StreamFrame): void {
     if (frame instanceof Http2DataFrame) {
-      countRead(this.#host.connection, this.#stream, frame.content.length);
+      countRead(this.#connection, this.#stream, frame.content.length);
     }
     this.pipeline.fireChannelRead(frame);
   }
@@ -199,7 +201,7 @@ export class StreamChannel extends DefaultAttributeMap
 
   rested(): void {
     this.#finishIfRead();
-    this.#host.connection.settle();
+    this.#connection.settle();
   }
 
   // What the pipeline tells it.
@@ -210,7 +212,7 @@ export class StreamChannel extends DefaultAttributeMap
       if (callback !== undefined) checkFunction("A write's callback", callback);
       if (!this.#takesWrites()) return callback && this.onSettled(callback, stream.closedError());
       if (message instanceof Http2ResetFrame) this.#writeReset(message, callback);
-      else queueWrite(this.#host.connection, stream, message, callback);
+      else queueWrite(this.#connection, stream, message, callback);
     } catch (error) {
       if (typeof callback === "function") this.onSettled(callback, error as Error);
       else this.pipeline.fireExceptionCaught(error);
@@ -220,7 +222,7 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   headFlush(): void {
-    const { connection } = this.#host;
+    const connection = this.#connection;
     connection.scheduler.flush(this.#stream);
     connection.settle();
   }
@@ -262,7 +264,7 @@ export class StreamChannel extends DefaultAttributeMap
 
   #writeReset(frame: Http2ResetFrame, callback: WriteCallback | undefined): void {
     checkBegun(this.#stream, frame);
-    this.#host.connection.scheduler.flush(this.#stream);
+    this.#connection.scheduler.flush(this.#stream);
     this.#sendLast();
     this.#reset(frame.errorCode);
     if (callback) this.onSettled(callback, null);
@@ -282,12 +284,12 @@ export class StreamChannel extends DefaultAttributeMap
   #sendLast(): void {
     if (!this.#active) return;
     this.#active = false;
-    this.#host.connection.scheduler.sendNow(this.#stream);
+    this.#connection.scheduler.sendNow(this.#stream);
   }
 
   /** Closes at the application's wish, dropping whatever is unread. */
   #reset(code: number): void {
-    const { connection } = this.#host;
+    const connection = this.#connection;
     this.#active = false;
     this.config.discard();
     connection.reset(this.#stream, code, null);
@@ -304,7 +306,7 @@ export class StreamChannel extends DefaultAttributeMap
     this.#finished = true;
     this.#active = false;
     if (stream.cause !== null && !this.#quiet) pipeline.fireExceptionCaught(stream.cause);
-    this.#host.connection.streams.release(stream);
+    this.#connection.streams.release(stream);
     pipeline.fireChannelInactive();
     pipeline.dismantle();
     this.#closed?.resolve(stream.cause);

@@ -3,8 +3,7 @@ import * as Kind from "./field_kind.ts";
 
 const NAME = /^[!#$%&'*+.^_`|~0-9a-z-]+$/;
 const TOKEN = /^[!#$%&'*+.^`|~\w-]+$/;
-// deno-lint-ignore no-control-regex -- NUL, CR and LF are what it keeps out.
-const VALUE = /^[\x01-\x09\x0b\x0c\x0e-\xff]*$/;
+const VALUE = /^(?![ \t])[^\0\r\n\u0100-\uffff]*$(?<![ \t])/;
 /** A space or a control character in a target would split a request line behind a proxy. */
 const TARGET = /^[!-~\x80-\xff]+$/;
 
@@ -29,14 +28,9 @@ const RULES: ReadonlyMap<string, Rule> = /* @__PURE__ */ new Map<string, Rule>([
   ["upgrade", CONNECTION_SPECIFIC],
 ]);
 
-const isBlank = (code: number): boolean => code === 0x20 || code === 0x09;
-
 function classify(name: string, value: string): number {
-  const rule = RULES.get(name) ?? (NAME.test(name) ? REGULAR : null);
-  if (rule === null) return Kind.BAD_NAME;
-  const padded = value !== "" &&
-    (isBlank(value.charCodeAt(0)) || isBlank(value.charCodeAt(value.length - 1)));
-  return padded || !rule[1].test(value) ? Kind.BAD_VALUE : rule[0];
+  const rule = RULES.get(name) ?? (NAME.test(name) && REGULAR);
+  return !rule ? Kind.BAD_NAME : rule[1].test(value) ? rule[0] : Kind.BAD_VALUE;
 }
 
 /**

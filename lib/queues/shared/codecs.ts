@@ -1,4 +1,5 @@
 import { checkBytes, checkFunction, checkInteger, mustBe } from "../../bytes/arguments.ts";
+import { refuse } from "../../bytes/checks.ts";
 
 const MAX_ELEMENT_BYTES = 1 << 24;
 
@@ -41,10 +42,6 @@ function checkMaxByteLength(maxByteLength: number): void {
   checkInteger("an element's maxByteLength", maxByteLength, 0, MAX_ELEMENT_BYTES);
 }
 
-function tooLong(view: DataView, byteLength: number): RangeError {
-  return new RangeError(`Expected at most ${view.byteLength} bytes, got ${byteLength}`);
-}
-
 function bytesOf(view: DataView, byteLength: number): Uint8Array {
   return new Uint8Array(view.buffer, view.byteOffset, byteLength);
 }
@@ -53,7 +50,7 @@ function bytesOf(view: DataView, byteLength: number): Uint8Array {
 export const int32Codec: ElementCodec<number> = {
   maxByteLength: 4,
   encode(element: number, view: DataView): number {
-    view.setInt32(0, checkInteger("An element", element, -0x8000_0000, 0x7fff_ffff), true);
+    view.setInt32(0, checkInteger("An element", element, -0x8000_0000), true);
     return 4;
   },
   decode: (view: DataView): number => view.getInt32(0, true),
@@ -77,7 +74,9 @@ export function bytesCodec(maxByteLength: number): ElementCodec<Uint8Array> {
     maxByteLength,
     encode(element, view) {
       checkBytes("An element", element);
-      if (element.length > maxByteLength) throw tooLong(view, element.length);
+      if (element.length > maxByteLength) {
+        refuse(RangeError, `at most ${maxByteLength} bytes`, element.length);
+      }
       bytesOf(view, maxByteLength).set(element);
       return element.length;
     },
@@ -100,7 +99,9 @@ export function textCodec(maxByteLength: number): ElementCodec<string> {
       if (typeof element !== "string") mustBe("An element", "a string", element);
       if (!element.isWellFormed()) throw new RangeError("Expected text, got a lone surrogate");
       const { read, written } = encoder.encodeInto(element, bytesOf(view, maxByteLength));
-      if (read < element.length) throw tooLong(view, encoder.encode(element).length);
+      if (read < element.length) {
+        refuse(RangeError, `at most ${maxByteLength} bytes`, encoder.encode(element).length);
+      }
       return written;
     },
     decode: (view, byteLength) => decoder.decode(bytesOf(view, byteLength)),

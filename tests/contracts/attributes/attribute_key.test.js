@@ -43,10 +43,10 @@ property("two names give one key only if they are the same", [fc.array(
 
 test("a name must be a string with something in it", () => {
   const names = [
-    ["", "an empty one"],
+    ["", '""'],
     [null, "null"],
     [undefined, "undefined"],
-    [7, "number"],
+    [7, "7"],
   ];
   for (const method of ["valueOf", "newInstance", "exists"]) {
     for (const [name, actual] of names) {
