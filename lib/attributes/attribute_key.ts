@@ -13,7 +13,7 @@ export class AttributeKey<T> {
   /** Exists only for the compiler, so that keys of different value types do not mix. */
   declare protected readonly valueType?: (value: T) => T;
   /** The name that the key was made with. */
-  readonly name: string;
+  declare readonly name: string;
 
   private constructor(name: string) {
     if (AttributeKey.exists(name)) throw new Error(`An AttributeKey named "${name}" exists`);

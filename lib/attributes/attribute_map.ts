@@ -23,7 +23,7 @@ export class DefaultAttributeMap implements AttributeMap {
     checkKey(key);
     const attributes = this.#attributes ??= new Map();
     let attribute = attributes.get(key) as Attribute<T> | undefined;
-    if (attribute === undefined) {
+    if (!attribute) {
       attribute = new DefaultAttribute(attributes, key);
       attributes.set(key, attribute);
     }

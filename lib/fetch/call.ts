@@ -3,15 +3,15 @@ import { findTrailers, type Message } from "./trailers.ts";
 
 /** One call of `fetch`, through however many attempts it takes. */
 export class Call {
-  readonly request: Request;
+  declare readonly request: Request;
   /** All of the body, unless that is a stream, which cannot be sent twice. */
-  readonly bytes: Promise<ArrayBuffer> | undefined;
-  readonly trailers: Promise<Headers> | undefined;
+  declare readonly bytes: Promise<ArrayBuffer> | undefined;
+  declare readonly trailers: Promise<Headers> | undefined;
   readonly response: Deferred<Response> = deferred();
   /** On Node, a copy of a Request follows the signal only for as long as the original lives. */
-  readonly input: unknown;
+  declare readonly input: unknown;
   /** How many dials the client had made before it. */
-  readonly dials: number;
+  declare readonly dials: number;
   refusals = 0;
   aborted = false;
   /** Ends the latest attempt. */

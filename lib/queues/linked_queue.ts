@@ -71,7 +71,7 @@ export class LinkedQueue<E> extends BaseQueue<E> {
   /** Iterates over a copy of the elements, from head to tail. */
   [Symbol.iterator](): IterableIterator<E> {
     const elements: E[] = [];
-    for (let ring: Ring | null = this.#readRing; ring !== null; ring = ring.at(-1) as Ring | null) {
+    for (let ring: Ring | null = this.#readRing; ring; ring = ring.at(-1) as Ring | null) {
       const slots = ring.length - 1;
       for (let read = 0; read < slots; read++) {
         const element = ring[(this.#polled + elements.length) % slots];

@@ -8,11 +8,11 @@ import type { Http2Settings } from "../protocol/settings.ts";
 /** The head of a request or response, or its trailers. */
 export class Http2HeadersFrame {
   /** The fields. A write takes them as they are at that moment. */
-  readonly headers: Http2Headers;
+  declare readonly headers: Http2Headers;
   /** Whether the sender has nothing more for this stream. */
-  readonly endStream: boolean;
+  declare readonly endStream: boolean;
   /** Bytes of padding, from 0 to 256, counting the one that gives their length. */
-  readonly padding: number;
+  declare readonly padding: number;
 
   /** Creates the frame. Anything but an `Http2Headers` is copied into one. */
   constructor(headers: Http2HeadersInit, endStream = false, padding = 0) {
@@ -26,11 +26,11 @@ export class Http2HeadersFrame {
 /** A piece of a body. The pieces that arrive need not be cut as they were written. */
 export class Http2DataFrame {
   /** The bytes. They are shared and not copied, so neither side may change them. */
-  readonly content: Uint8Array;
+  declare readonly content: Uint8Array;
   /** Whether the sender has nothing more for this stream. */
-  readonly endStream: boolean;
+  declare readonly endStream: boolean;
   /** Bytes of padding, from 0 to 256. Less is sent where a window or the frame has no room. */
-  readonly padding: number;
+  declare readonly padding: number;
 
   /** Creates the frame. */
   constructor(content: Uint8Array = NO_BYTES, endStream = false, padding = 0) {
@@ -44,7 +44,7 @@ export class Http2DataFrame {
 /** The abrupt end of a stream. Written, it closes the channel; received, it is a user event. */
 export class Http2ResetFrame {
   /** One of `Http2Error`, or a code of the sender's own. */
-  readonly errorCode: number;
+  declare readonly errorCode: number;
 
   /** Creates the frame. */
   constructor(errorCode: number) {
@@ -55,11 +55,11 @@ export class Http2ResetFrame {
 /** A frame of an extension, on a stream or on the connection. */
 export class Http2UnknownFrame {
   /** The frame's type, from 10 to 255. */
-  readonly frameType: number;
+  declare readonly frameType: number;
   /** The frame's flags. */
-  readonly flags: number;
+  declare readonly flags: number;
   /** The payload, shared as a DATA frame's is. At most 16,384 bytes can be written. */
-  readonly content: Uint8Array;
+  declare readonly content: Uint8Array;
 
   /** Creates the frame. */
   constructor(frameType: number, flags = 0, content: Uint8Array = NO_BYTES) {
@@ -79,11 +79,11 @@ export type Http2StreamFrame =
 /** The peer's notice that it is closing the connection. */
 export class Http2GoAwayFrame {
   /** Our streams above this id were not processed. The others go on. */
-  readonly lastStreamId: number;
+  declare readonly lastStreamId: number;
   /** One of `Http2Error`, or a code of the peer's own. */
-  readonly errorCode: number;
+  declare readonly errorCode: number;
   /** The peer's debug data. */
-  readonly content: Uint8Array;
+  declare readonly content: Uint8Array;
 
   /** Creates the notice. To send one, use the codec's `close` or `abort`. */
   constructor(lastStreamId: number, errorCode: number, content: Uint8Array = NO_BYTES) {
@@ -96,7 +96,7 @@ export class Http2GoAwayFrame {
 /** Settings from the peer, which the codec has already applied and acknowledged. */
 export class Http2SettingsFrame {
   /** The settings that the frame named. */
-  readonly settings: Partial<Http2Settings>;
+  declare readonly settings: Partial<Http2Settings>;
 
   /** Creates the notice. To send one, use the codec's `updateSettings`. */
   constructor(settings: Partial<Http2Settings>) {
@@ -107,9 +107,9 @@ export class Http2SettingsFrame {
 /** A PING from the peer, which the codec has already answered, or the answer to one of ours. */
 export class Http2PingFrame {
   /** Its eight bytes, as an unsigned number. */
-  readonly content: bigint;
+  declare readonly content: bigint;
   /** Whether it is an answer. */
-  readonly ack: boolean;
+  declare readonly ack: boolean;
 
   /** Creates the notice. To send one, use the codec's `ping`. */
   constructor(content: bigint, ack = false) {

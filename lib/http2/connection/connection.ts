@@ -31,7 +31,7 @@ export class Connection extends Shared implements Parts {
   cause: Error | null = null;
   /** Set while the transport has no room. */
   paused = false;
-  tap: WireTap | undefined;
+  declare tap: WireTap | undefined;
 
   readonly #preface = new Preface(this.server);
   /** Input, and its end, that came from inside a callback and wait for that to return. */
@@ -78,12 +78,12 @@ export class Connection extends Shared implements Parts {
   closeGracefully(): void {
     if (!this.open) return;
     this.shutdown.begin(this.server && this.#preface.complete);
-    if (this.transport === null && this.streams.all.length === 0) this.close(null);
+    if (!this.transport && this.streams.all.length === 0) this.close(null);
     this.settle();
   }
 
   disconnected(error: Error | null): void {
-    if (this.transport === null && this.#input.isEmpty()) this.#lose(error);
+    if (!this.transport && this.#input.isEmpty()) this.#lose(error);
     else if (this.open) this.#input.offer({ error });
     this.settle();
   }
@@ -91,8 +91,8 @@ export class Connection extends Shared implements Parts {
   /** The transport has gone. That is a fault only where something was left unfinished. */
   #lose(error: Error | null): void {
     const { server, streams } = this;
-    const message = `The connection was lost${error === null ? "" : `: ${error.message}`}`;
-    const orderly = error === null && streams.all.length === 0 && (server || this.greeted);
+    const message = `The connection was lost${error ? `: ${error.message}` : ""}`;
+    const orderly = !error && streams.all.length === 0 && (server || this.greeted);
     const lost = orderly ? null : new Http2Exception(Http2Error.CANCEL, message, {
       cause: error ?? undefined,
     });
@@ -133,11 +133,11 @@ export class Connection extends Shared implements Parts {
   /** Reads what has come, sends what can go, and tells the transport what it needs to know. */
   settle(): void {
     const { transport } = this;
-    if (this.#busy || transport === null) return;
+    if (this.#busy || !transport) return;
     this.#busy = true;
     try {
       do {
-        for (let input; (input = this.#input.poll()) !== null;) {
+        for (let input; (input = this.#input.poll());) {
           if (input instanceof Uint8Array) this.#read(input);
           else this.#lose(input.error);
         }
@@ -179,10 +179,10 @@ export class Connection extends Shared implements Parts {
 
     const chunks = writer.take();
     const reply = this.open ? null : this.#preface.http1Reply();
-    if (this.tap !== undefined && reply === null) {
+    if (this.tap && !reply) {
       for (const chunk of chunks) this.tap(true, chunk);
     }
-    transport.write(reply === null ? chunks : [reply]);
+    transport.write(reply ? [reply] : chunks);
     return true;
   }
 

@@ -10,7 +10,7 @@ const TLS = /^[\x15\x16]\x03/;
 /** Checks a client's first 24 bytes, and works out what a peer speaks if it is not HTTP/2. */
 export class Preface {
   /** Until then a server sends nothing, so that it can still answer in HTTP/1.1. */
-  complete: boolean;
+  declare complete: boolean;
   #firstBytes = "";
 
   constructor(server: boolean) {

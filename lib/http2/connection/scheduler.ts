@@ -60,10 +60,10 @@ export class Scheduler {
     for (let first = true; output.size < WRITE_BYTES; first = false) {
       const resumed = this.windowSize > 0 ? this.#starved.peek() : null;
       const stream = resumed ?? this.#ready.poll();
-      if (stream === null) return;
+      if (!stream) return;
       // It stays marked during its turn, so that a flush from a callback cannot queue it twice.
       const blocked = this.#send(stream, output.size + TURN_BYTES);
-      if (resumed !== null) {
+      if (resumed) {
         // What another stream left of the credit is no turn, or one might only ever get crumbs.
         if (blocked && !first && stream.windowSize > 0) continue;
         this.#starved.poll();
@@ -155,11 +155,11 @@ export class Scheduler {
       : stream.state === IDLE && (stream.refused || streams.exhausted)
       ? streams.refusal
       : null;
-    if (refusal !== null) {
+    if (refusal) {
       const code = Http2Error.REFUSED_STREAM;
       shared.reset(stream, code, stream.error(code, refusal, true));
     } else if (stream.state === IDLE) shared.start(stream, ACTIVE);
     else streams.move(stream, ACTIVE);
-    return refusal === null;
+    return !refusal;
   }
 }

@@ -75,7 +75,7 @@ export class SettingsExchange {
 
   acknowledged(): void {
     const sent = this.#unacknowledged.poll();
-    if (sent === null) throw protocolError("The peer acknowledged SETTINGS that we never sent");
+    if (!sent) throw protocolError("The peer acknowledged SETTINGS that we never sent");
     this.enforce(sent.settings);
     sent.callback?.(null);
   }

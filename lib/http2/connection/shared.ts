@@ -15,11 +15,11 @@ import { StreamTable } from "./stream_table.ts";
 
 /** What the parts of one connection have in common. */
 export class Shared {
-  readonly server: boolean;
-  readonly limits: Http2Limits;
-  readonly clock: () => number;
-  readonly listener: ConnectionListener;
-  readonly streams: StreamTable;
+  declare readonly server: boolean;
+  declare readonly limits: Http2Limits;
+  declare readonly clock: () => number;
+  declare readonly listener: ConnectionListener;
+  declare readonly streams: StreamTable;
   readonly writer = new FrameWriter();
   readonly encoder = new FieldEncoder(DEFAULT_HEADER_TABLE_SIZE);
   /** Our settings that are in force. */

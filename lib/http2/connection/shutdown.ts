@@ -59,7 +59,7 @@ export class Shutdown {
   /** Takes any step that is due, and says whether nothing is left to wait for. */
   advance(): boolean {
     const { streams } = this.#shared;
-    if (streams.refusal === null) return false;
+    if (!streams.refusal) return false;
     // Some servers refuse streams that follow a client's GOAWAY, so flushed requests go first.
     if (this.#phase === "due" && streams.unstarted === 0) {
       this.announce(Http2Error.NO_ERROR, NO_BYTES);

@@ -43,7 +43,7 @@ export class Stream {
   /** 0 until a stream of ours has sent its first frame. */
   id = 0;
   /** Whether this side opened it. */
-  readonly local: boolean;
+  declare readonly local: boolean;
   state = IDLE;
   localEnded = false;
   remoteEnded = false;

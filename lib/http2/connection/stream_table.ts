@@ -21,7 +21,7 @@ export class StreamTable {
   /** The peer's lingering streams count too, since they hold memory. */
   activeRemote = 0;
   reservedRemote = 0;
-  nextLocalId: number;
+  declare nextLocalId: number;
   lastRemoteId = 0;
   /** The last stream id in our GOAWAY. Streams above it are ignored. */
   lastAcceptedId = MAX_STREAM_ID;

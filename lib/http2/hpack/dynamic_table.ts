@@ -6,7 +6,7 @@ export class DynamicTable {
   added = 0;
   /** The serial of the oldest field that remains. */
   oldest = 0;
-  capacity: number;
+  declare capacity: number;
   #size = 0;
   /** Oldest first. Evicted fields leave a null, until those are the greater part. */
   #fields: (Field | null)[] = [];

@@ -102,7 +102,7 @@ export class FieldEncoder {
     const index = secret ? 0 : this.#indexOf(name, field);
     if (index !== 0) return writeInteger(out, at, 0x80, 127, index);
 
-    const nameIndex = name.staticIndex || (name.newest === null ? 0 : this.#index(name.newest));
+    const nameIndex = name.staticIndex || (name.newest ? this.#index(name.newest) : 0);
     if (!secret && this.#isWorthIndexing(name, field)) {
       at = writeInteger(out, at, 0x40, 63, nameIndex);
       this.#table.add(field);
@@ -127,9 +127,9 @@ export class FieldEncoder {
       if (index > name.staticIndex && candidate.name !== text) break;
       if (candidate.value === value) return index;
     }
-    for (let entry = name.newest; entry !== null; entry = entry.older) {
+    for (let entry = name.newest; entry; entry = entry.older) {
       if (entry.value === value) return this.#index(entry);
-      if (entry.older !== null && entry.older.serial < this.#table.oldest) entry.older = null;
+      if (entry.older && entry.older.serial < this.#table.oldest) entry.older = null;
     }
     return 0;
   }

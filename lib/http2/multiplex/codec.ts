@@ -58,7 +58,7 @@ export let multiplexerOf: (codec: Http2MultiplexCodec) => Multiplexer;
  */
 export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Connection {
   /** Whether this side is the server. */
-  readonly server: boolean;
+  declare readonly server: boolean;
   readonly #multiplexer: Multiplexer;
   readonly #connection: Connection;
   readonly #hasHandler: boolean;
@@ -188,7 +188,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   /** For a transport: joins the codec to it, once. The preface leaves and the timeouts start. */
   attach(transport: Http2Transport): void {
     const connection = this.#connection;
-    if (connection.transport !== null) throw new TypeError("The codec already has a transport");
+    if (connection.transport) throw new TypeError("The codec already has a transport");
     for (const method of ["write", "wakeAfter", "close"] as const) {
       checkFunction(`transport.${method}`, transport?.[method]);
     }

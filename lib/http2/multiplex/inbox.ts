@@ -34,7 +34,7 @@ export class Inbox implements ChannelConfig {
   }
 
   isEmpty(): boolean {
-    return this.#unread === null || this.#unread.isEmpty();
+    return !this.#unread || this.#unread.isEmpty();
   }
 
   isAutoRead(): boolean {
@@ -87,10 +87,10 @@ export class Inbox implements ChannelConfig {
     if (this.delivering) return;
     this.delivering = true;
     for (;; frame = null) {
-      if (frame === null && this.#unread !== null && this.#wantsFrame()) {
+      if (!frame && this.#unread && this.#wantsFrame()) {
         frame = this.#unread.poll();
       }
-      if (frame !== null) {
+      if (frame) {
         if (!this.#autoRead) this.#requested--;
         this.run++;
         this.#owner.deliver(frame);

@@ -13,9 +13,9 @@ import { type ChannelHost, StreamChannel } from "./stream_channel.ts";
 
 /** Gives each of a connection's streams a channel, and its own frames to the parent's pipeline. */
 export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnds {
-  readonly parent: Http2Connection;
-  readonly connection: Connection;
-  readonly pipeline: Pipeline<Http2Connection>;
+  declare readonly parent: Http2Connection;
+  declare readonly connection: Connection;
+  declare readonly pipeline: Pipeline<Http2Connection>;
   readonly closed: Deferred<Error | null> = deferred();
   readonly reading: Inbox[] = [];
   readonly #handler: Http2StreamHandler | undefined;

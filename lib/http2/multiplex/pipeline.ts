@@ -27,9 +27,9 @@ const callBack = (_: unknown, callback: WriteCallback, error: Error | null): unk
  * at each look-up; a shared loop over `handler[name]` costs several times as much.
  */
 class Context<C> implements ChannelHandlerContext<C> {
-  readonly channel: C;
+  declare readonly channel: C;
   /** Emptied on removal, so that an event from an old link passes it by. */
-  handler: ChannelHandler<C>;
+  declare handler: ChannelHandler<C>;
   previous: Context<C> | null = null;
   next: Context<C> | null = null;
   readonly #ends: PipelineEnds;
@@ -78,22 +78,22 @@ class Context<C> implements ChannelHandlerContext<C> {
   }
 
   fireExceptionCaught(error: unknown): void {
-    if (this.next === null) this.#ends.unhandled(error);
-    else this.next.#catch(error);
+    if (this.next) this.next.#catch(error);
+    else this.#ends.unhandled(error);
   }
 
   write(message: unknown, callback?: WriteCallback): void {
     let at = this.previous;
-    while (at !== null && !at.handler.write) at = at.previous;
-    if (at === null) this.#ends.headWrite(message, callback);
-    else at.#intercept(message, callback);
+    while (at && !at.handler.write) at = at.previous;
+    if (at) at.#intercept(message, callback);
+    else this.#ends.headWrite(message, callback);
   }
 
   flush(): void {
     let at = this.previous;
-    while (at !== null && !at.handler.flush) at = at.previous;
-    if (at === null) this.#ends.headFlush();
-    else at.invoke(at.handler.flush);
+    while (at && !at.handler.flush) at = at.previous;
+    if (at) at.invoke(at.handler.flush);
+    else this.#ends.headFlush();
   }
 
   writeAndFlush(message: unknown, callback?: WriteCallback): void {
@@ -103,16 +103,16 @@ class Context<C> implements ChannelHandlerContext<C> {
 
   read(): void {
     let at = this.previous;
-    while (at !== null && !at.handler.read) at = at.previous;
-    if (at === null) this.#ends.headRead();
-    else at.invoke(at.handler.read);
+    while (at && !at.handler.read) at = at.previous;
+    if (at) at.invoke(at.handler.read);
+    else this.#ends.headRead();
   }
 
   close(): void {
     let at = this.previous;
-    while (at !== null && !at.handler.close) at = at.previous;
-    if (at === null) this.#ends.headClose();
-    else at.invoke(at.handler.close);
+    while (at && !at.handler.close) at = at.previous;
+    if (at) at.invoke(at.handler.close);
+    else this.#ends.headClose();
   }
 
   /** Runs one of the handler's methods, and gives what it throws or rejects with to `onError`. */
@@ -186,8 +186,8 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
 
   remove(handler: ChannelHandler<C>): boolean {
     let context = this.next;
-    while (context !== null && context.handler !== handler) context = context.next;
-    if (context === null) return false;
+    while (context && context.handler !== handler) context = context.next;
+    if (!context) return false;
     // It keeps its own links, so that an event that it is handling can still go on.
     (context.previous ?? this).next = context.next;
     (context.next ?? this).previous = context.previous;
@@ -196,7 +196,7 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
   }
 
   *[Symbol.iterator](): IterableIterator<ChannelHandler<C>> {
-    for (let context = this.next; context !== null; context = context.next) yield context.handler;
+    for (let context = this.next; context; context = context.next) yield context.handler;
   }
 
   /** Runs a write's callback as if it were a handler's method. */
@@ -207,7 +207,7 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
   /** Removes every handler, last to first, for good. */
   dismantle(): void {
     this.#dismantled = true;
-    for (let context = this.previous; context !== null; context = this.previous) {
+    for (let context = this.previous; context; context = this.previous) {
       this.previous = context.previous;
       (context.previous ?? this).next = null;
       context.previous = null;

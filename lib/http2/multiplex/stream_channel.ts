@@ -44,8 +44,8 @@ export function checkStreamHandler(handler: Http2StreamHandler | undefined): voi
 /** Joins a stream of the connection to a pipeline of the application. */
 export class StreamChannel extends DefaultAttributeMap
   implements Http2StreamChannel, StreamListener, PipelineEnds, InboxOwner {
-  readonly pipeline: Pipeline<Http2StreamChannel>;
-  readonly config: Inbox;
+  declare readonly pipeline: Pipeline<Http2StreamChannel>;
+  declare readonly config: Inbox;
   pushed: Http2StreamChannel["pushed"] = null;
   readonly #host: ChannelHost;
   readonly #connection: Connection;
@@ -95,7 +95,7 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   get closed(): Promise<Error | null> {
-    if (this.#closed === null) {
+    if (!this.#closed) {
       this.#closed = deferred();
       if (this.#finished) this.#closed.resolve(this.#stream.cause);
     }
@@ -179,7 +179,7 @@ export class StreamChannel extends DefaultAttributeMap
     if (!keepUnread) this.config.discard();
     if (this.config.isEmpty()) return this.#finishIfRead();
     const stream = this.#stream;
-    if (stream.cause !== null || this.pushed) this.#connection.streams.linger(stream);
+    if (stream.cause || this.pushed) this.#connection.streams.linger(stream);
     // The close waits for the frames to be read, and until then this is the only sign of it.
     if (!this.#writable) return;
     this.#writable = false;
@@ -246,7 +246,7 @@ export class StreamChannel extends DefaultAttributeMap
 
   handlerFailed(error: unknown): void {
     const stream = this.#stream;
-    if (!this.#finished && stream.cause === null) {
+    if (!this.#finished && !stream.cause) {
       this.#quiet = true;
       stream.cause = error instanceof Error ? error : new Error(describe(error), { cause: error });
     }
@@ -305,7 +305,7 @@ export class StreamChannel extends DefaultAttributeMap
     if (inbox.run > 0) return inbox.complete();
     this.#finished = true;
     this.#active = false;
-    if (stream.cause !== null && !this.#quiet) pipeline.fireExceptionCaught(stream.cause);
+    if (stream.cause && !this.#quiet) pipeline.fireExceptionCaught(stream.cause);
     this.#connection.streams.release(stream);
     pipeline.fireChannelInactive();
     pipeline.dismantle();

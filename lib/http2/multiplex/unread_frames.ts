@@ -44,7 +44,7 @@ export class UnreadFrames {
   poll(): Http2StreamFrame | null {
     if (this.#frames.isEmpty()) this.#seal();
     const frame = this.#frames.poll();
-    if (frame !== null && !(frame instanceof Http2DataFrame)) this.unmetered--;
+    if (frame && !(frame instanceof Http2DataFrame)) this.unmetered--;
     return frame;
   }
 

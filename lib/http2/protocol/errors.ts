@@ -45,11 +45,11 @@ export class Http2Exception extends Error {
   /** Always "Http2Exception". */
   override readonly name: string = "Http2Exception";
   /** One of {@link Http2Error}, or a code of the peer's own. */
-  readonly code: number;
+  declare readonly code: number;
   /** The stream that failed, or null. */
-  readonly streamId: number | null;
+  declare readonly streamId: number | null;
   /** Whether the request is safe to send again, because the peer did not process it. */
-  readonly retryable: boolean;
+  declare readonly retryable: boolean;
 
   /** Creates the error. */
   constructor(code: number, message: string, options: Http2ExceptionOptions = {}) {

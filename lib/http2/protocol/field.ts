@@ -38,12 +38,12 @@ function classify(name: string, value: string): number {
  * that the peer repeats by index is checked only once.
  */
 export class Field {
-  readonly name: string;
-  readonly value: string;
+  declare readonly name: string;
+  declare readonly value: string;
   /** Whether it must stay out of every HPACK table on its way. */
-  readonly sensitive: boolean;
+  declare readonly sensitive: boolean;
   /** What it counts for in a table or a list limit (RFC 7541, section 4.1). */
-  readonly size: number;
+  declare readonly size: number;
   #kind = 0;
 
   constructor(name: string, value: string, sensitive = false) {

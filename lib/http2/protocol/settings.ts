@@ -69,7 +69,7 @@ export function fromEntries(entries: readonly SettingEntry[]): Partial<Http2Sett
   const settings: Record<string, number | boolean> = {};
   for (const [id, value] of entries) {
     const definition = DEFINITIONS.find((candidate) => candidate[1] === id);
-    if (definition === undefined) continue;
+    if (!definition) continue;
     const [name, , min, max] = definition;
     if (value < min || value > max) {
       throw new Http2Exception(

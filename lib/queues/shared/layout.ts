@@ -67,7 +67,7 @@ export function createHeader<E>(
 
 /** A buffer found to fit a kind of queue and a codec: what `attach` hands to a constructor. */
 export class Attachment<E> {
-  readonly header: Int32Array<SharedArrayBuffer>;
+  declare readonly header: Int32Array<SharedArrayBuffer>;
 
   constructor(kind: Kind, buffer: SharedArrayBuffer, codec: ElementCodec<E>) {
     checkSupport(kind);

@@ -9,7 +9,7 @@ import { Wakeup } from "./wakeup.ts";
 /** One thread's handle on a queue in shared memory: encoding and waiting, around an algorithm. */
 export abstract class SharedQueue<E> extends BaseQueue<E> {
   /** The whole queue. Post it to a worker, which passes it to `attach`. */
-  readonly buffer: SharedArrayBuffer;
+  declare readonly buffer: SharedArrayBuffer;
 
   /** For a perpetual `drain` in a worker: blocks until an element comes, or for 100 ms at most. */
   readonly waitForElement: WaitStrategy = (idleCounter) => this.#elementAdded.idle(idleCounter);
