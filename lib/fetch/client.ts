@@ -1,5 +1,6 @@
 import { checkInteger } from "../bytes/arguments.ts";
-import { Http2Error, Http2Exception, type Http2MultiplexCodec } from "../http2/mod.ts";
+import type { Http2MultiplexCodec } from "../http2/mod.ts";
+import { cancellation } from "../http2/protocol/errors.ts";
 import { resolveLimits, resolveSettings } from "../http2/protocol/limits.ts";
 import { LinkedQueue } from "../queues/linked_queue.ts";
 import { Attempt } from "./attempt.ts";
@@ -16,8 +17,6 @@ import {
 const MAX_DIALS = 4;
 /** How many times a connection that goes on may refuse a request. */
 const MAX_REFUSALS = 4;
-
-const cancellation = (message: string): Error => new Http2Exception(Http2Error.CANCEL, message);
 
 /** Fails a call for what ended the latest connection, if that has ended. */
 async function giveUp(call: Call, codec: Http2MultiplexCodec): Promise<void> {

@@ -1,11 +1,6 @@
 import { checkFunction, mustBe } from "../bytes/arguments.ts";
-import {
-  Http2Error,
-  Http2Exception,
-  Http2Headers,
-  Http2HeadersFrame,
-  type Http2StreamHandler,
-} from "../http2/mod.ts";
+import { Http2Headers, Http2HeadersFrame, type Http2StreamHandler } from "../http2/mod.ts";
+import { cancellation } from "../http2/protocol/errors.ts";
 import { Exchange } from "./exchange.ts";
 import { isBodiless, toFields, toHeaders } from "./headers.ts";
 import { abortRequest, createRequest } from "./served_request.ts";
@@ -103,7 +98,7 @@ class Answer extends Exchange {
     // What has arrived stays readable, which may be all of it.
     this.readOn(true);
     if (!this.ended) {
-      this.stop(new Http2Exception(Http2Error.CANCEL, "The response ended before the request"));
+      this.stop(cancellation("The response ended before the request"));
       this.channel.close();
     }
   };

@@ -1,31 +1,38 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
+import { FrameReader } from "../frames/frame_reader.ts";
 import { connectionPrefaceBuf, toByteBuf } from "../protocol/codec_util.ts";
-import { exceeds, Http2Error, Http2Exception, limitError } from "../protocol/errors.ts";
+import {
+  cancellation,
+  exceeds,
+  Http2Error,
+  Http2Exception,
+  limitError,
+} from "../protocol/errors.ts";
 import type { Http2Limits } from "../protocol/limits.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 import type { Http2Transport, WireTap } from "./events.ts";
+import type { Parts, SentSettings } from "./parts.ts";
 import { Pings } from "./pings.ts";
 import { Preface } from "./preface.ts";
 import { replenish } from "./receive_windows.ts";
-import { type Parts, Receiver } from "./receiver.ts";
-import { Scheduler } from "./scheduler.ts";
-import { SettingsExchange } from "./settings_exchange.ts";
+import { Receiver } from "./receiver.ts";
+import { fillOutput } from "./scheduler.ts";
+import { sendSettings } from "./settings_exchange.ts";
 import { Shared } from "./shared.ts";
-import { Shutdown } from "./shutdown.ts";
+import { advanceShutdown, beginShutdown, sendGoAway } from "./shutdown.ts";
 import { IDLE } from "./stream.ts";
-import { StreamReceiver } from "./stream_receiver.ts";
+
+/** A piece of a DATA frame that is at least this long is passed on rather than copied. */
+const SPLIT_DATA_FROM = 2048;
 
 /**
  * One HTTP/2 connection, with no I/O: it puts the parts together and deals with the transport.
  * Whoever changes a part from outside calls `settle` afterwards.
  */
 export class Connection extends Shared implements Parts {
-  readonly scheduler: Scheduler = new Scheduler(this);
-  readonly settings: SettingsExchange = new SettingsExchange(this, this.scheduler);
-  readonly streamReceiver: StreamReceiver = new StreamReceiver(this);
+  readonly reader: FrameReader = new FrameReader(new Receiver(this), SPLIT_DATA_FROM);
   readonly pings: Pings = new Pings(this);
-  readonly shutdown: Shutdown = new Shutdown(this, this.pings);
-  readonly receiver: Receiver = new Receiver(this);
+  readonly unacknowledged: LinkedQueue<SentSettings> = new LinkedQueue();
   transport: Http2Transport | null = null;
   open = true;
   cause: Error | null = null;
@@ -43,8 +50,10 @@ export class Connection extends Shared implements Parts {
 
   /** Queues our preface, which has these settings. */
   greet(settings: Partial<Http2Settings>): void {
-    if (!this.server) this.writer.output.add(connectionPrefaceBuf(), 0, 24);
-    this.settings.send(settings);
+    if (!this.server) this.writer.add(connectionPrefaceBuf(), 0, 24);
+    sendSettings(this, settings);
+    // This limit guards our memory, and so holds from the first byte.
+    this.local.maxHeaderListSize = this.advertised.maxHeaderListSize;
     replenish(this);
   }
 
@@ -67,7 +76,7 @@ export class Connection extends Shared implements Parts {
     if (now >= this.#settingsDeadline()) {
       const what = this.greeted ? "a SETTINGS acknowledgement" : "the peer's preface";
       this.#timeOut(what, "settingsTimeoutMillis", Http2Error.SETTINGS_TIMEOUT);
-    } else if (now >= this.shutdown.deadline) {
+    } else if (now >= this.shutdownDeadline) {
       this.#timeOut("open streams", "gracefulShutdownTimeoutMillis", Http2Error.NO_ERROR);
     } else if (!this.pings.checkAlive(now)) {
       this.#timeOut("a keep-alive answer", "keepAliveTimeoutMillis", Http2Error.NO_ERROR);
@@ -77,7 +86,7 @@ export class Connection extends Shared implements Parts {
 
   closeGracefully(): void {
     if (!this.open) return;
-    this.shutdown.begin(this.server && this.#preface.complete);
+    beginShutdown(this, this.server && this.#preface.complete);
     if (!this.transport && this.streams.all.length === 0) this.close(null);
     this.settle();
   }
@@ -93,10 +102,8 @@ export class Connection extends Shared implements Parts {
     const { server, streams } = this;
     const message = `The connection was lost${error ? `: ${error.message}` : ""}`;
     const orderly = !error && streams.all.length === 0 && (server || this.greeted);
-    const lost = orderly ? null : new Http2Exception(Http2Error.CANCEL, message, {
-      cause: error ?? undefined,
-    });
-    this.close(this.shutdown.peerError ?? this.#diagnose() ?? lost, false);
+    const lost = orderly ? null : cancellation(message, error ?? undefined);
+    this.close(this.peerError ?? this.#diagnose() ?? lost, false);
   }
 
   /** Ends everything now. Only an Http2Exception's text is fit to tell the peer. */
@@ -104,11 +111,11 @@ export class Connection extends Shared implements Parts {
     if (!this.open) return;
     this.open = false;
     this.cause = cause;
-    this.receiver.reader.stop();
+    this.reader.stop();
     this.#input.clear();
     const known = cause instanceof Http2Exception ? cause : null;
     const code = known?.code ?? (cause === null ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR);
-    if (tellPeer) this.shutdown.announce(code, toByteBuf(known));
+    if (tellPeer) sendGoAway(this, code, toByteBuf(known));
 
     const { streams } = this;
     const failure = this.closedError();
@@ -122,12 +129,12 @@ export class Connection extends Shared implements Parts {
     }
     for (const stream of [...streams.lingering]) stream.listener.onClosed(stream.remoteEnded);
     this.pings.fail(failure);
-    this.settings.fail(failure);
+    this.unacknowledged.drain(({ callback }) => callback?.(failure));
     this.listener.onClosed(cause);
   }
 
   closedError(): Error {
-    return this.cause ?? new Http2Exception(Http2Error.CANCEL, "The connection is closed");
+    return this.cause ?? cancellation("The connection is closed");
   }
 
   /** Reads what has come, sends what can go, and tells the transport what it needs to know. */
@@ -156,7 +163,7 @@ export class Connection extends Shared implements Parts {
     this.tap?.(false, chunk);
     this.pings.heard();
     try {
-      this.receiver.reader.read(chunk, this.greeted ? 0 : this.#preface.read(chunk));
+      this.reader.read(chunk, this.greeted ? 0 : this.#preface.read(chunk));
     } catch (error) {
       this.close(this.#diagnose() ?? error as Error);
     }
@@ -167,15 +174,15 @@ export class Connection extends Shared implements Parts {
   #transmit(transport: Http2Transport): boolean {
     const { writer, limits: { maxQueuedControlFrames: limit } } = this;
     const flowing = !this.paused && this.#preface.complete;
-    if (this.open && flowing) this.scheduler.run();
-    if (this.open && this.shutdown.advance()) {
-      this.shutdown.announce(Http2Error.NO_ERROR, toByteBuf(null));
-      this.close(this.shutdown.peerError, false);
+    if (this.open && flowing) fillOutput(this);
+    if (this.open && advanceShutdown(this)) {
+      sendGoAway(this, Http2Error.NO_ERROR);
+      this.close(this.peerError, false);
     }
     if (this.paused && this.greeted && writer.controlFrames > limit) {
       this.close(limitError("Output that the peer does not read", "maxQueuedControlFrames", limit));
     }
-    if (writer.output.size === 0 || (this.open && !flowing)) return false;
+    if (writer.size === 0 || (this.open && !flowing)) return false;
 
     const chunks = writer.take();
     const reply = this.open ? null : this.#preface.http1Reply();
@@ -188,7 +195,7 @@ export class Connection extends Shared implements Parts {
 
   #rearm(transport: Http2Transport): void {
     const wakeAt = this.open
-      ? Math.min(this.#settingsDeadline(), this.shutdown.deadline, this.pings.deadline)
+      ? Math.min(this.#settingsDeadline(), this.shutdownDeadline, this.pings.deadline)
       : Infinity;
     if (wakeAt === this.#wakeAt) return;
     this.#wakeAt = wakeAt;
@@ -196,7 +203,7 @@ export class Connection extends Shared implements Parts {
   }
 
   #settingsDeadline(): number {
-    const since = Math.max(this.#attachedAt, this.settings.waitingSince);
+    const since = Math.max(this.#attachedAt, this.unacknowledged.peek()?.sentAt ?? Infinity);
     return since + this.limits.settingsTimeoutMillis;
   }
 

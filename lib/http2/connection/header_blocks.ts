@@ -1,31 +1,26 @@
 import { ByteCollector } from "../frames/byte_collector.ts";
 import type { Frame } from "../frames/frame_parser.ts";
 import { CONTINUATION, END_HEADERS, frameName } from "../frames/frame_type.ts";
-import { FieldDecoder } from "../hpack/field_decoder.ts";
 import {
   calculateMaxHeaderListSizeGoAway,
-  DEFAULT_HEADER_TABLE_SIZE,
   headerListSizeExceeded,
 } from "../protocol/codec_util.ts";
 import { limitError, protocolError } from "../protocol/errors.ts";
 import type { Shared } from "./shared.ts";
-import type { StreamReceiver } from "./stream_receiver.ts";
+import { receiveHeaders } from "./stream_receiver.ts";
 
 const SMALL_CONTINUATION = 1024;
 
 /** Joins the fragments of a header block within the limits, decodes it, and passes it on. */
 export class HeaderBlocks {
-  readonly decoder = new FieldDecoder(DEFAULT_HEADER_TABLE_SIZE);
   readonly #shared: Shared;
-  readonly #receiver: StreamReceiver;
   readonly #fragments = new ByteCollector();
   /** A copy of the frame that began a block, until that is finished. */
   #first: Frame | null = null;
   #smallFrames = 0;
 
-  constructor(shared: Shared, receiver: StreamReceiver) {
+  constructor(shared: Shared) {
     this.#shared = shared;
-    this.#receiver = receiver;
   }
 
   /** Nothing may come between the frames of a block (RFC 9113, section 4.3). */
@@ -39,7 +34,7 @@ export class HeaderBlocks {
   }
 
   add(frame: Frame, bytes: Uint8Array, start: number, end: number): void {
-    const { local: { maxHeaderListSize }, limits } = this.#shared;
+    const { local: { maxHeaderListSize }, limits, decoder } = this.#shared;
     const fragments = this.#fragments;
     const first = this.#first;
     const last = frame.flags & END_HEADERS;
@@ -58,7 +53,7 @@ export class HeaderBlocks {
       start = 0;
       end = bytes.length;
     }
-    const fields = this.decoder.decode(bytes, start, end, maxHeaderListSize);
-    this.#receiver.headers(first ?? frame, fields);
+    const fields = decoder.decode(bytes, start, end, maxHeaderListSize);
+    receiveHeaders(this.#shared, first ?? frame, fields);
   }
 }

@@ -37,16 +37,16 @@ function scan(fields: readonly Field[]): string | null {
 
 function scanSpecial(field: Field): string | null {
   const { kind, name, value } = field;
-  if (kind === Kind.CONTENT_LENGTH) {
+  if (kind !== Kind.SPECIAL) return field.fault;
+  if (name === "content-length") {
     if (contentLength >= 0 && contentLength !== +value) return `${name} has two different values`;
     contentLength = +value;
-  } else if (kind === Kind.HOST) {
+  } else if (name === "host") {
     if (host !== null) return `${name} is repeated`;
     host = value;
-  } else if (kind === Kind.TE) {
+  } else if (name === "te") {
     if (value.toLowerCase() !== "trailers") return 'te must be "trailers"';
-  } else if (kind === Kind.CONNECTION_SPECIFIC) return `${name} is not allowed in HTTP/2`;
-  else return field.fault;
+  } else return `${name} is not allowed in HTTP/2`;
   return null;
 }
 

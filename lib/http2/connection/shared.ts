@@ -1,4 +1,6 @@
+import { LinkedQueue } from "../../queues/linked_queue.ts";
 import { FrameWriter } from "../frames/frame_writer.ts";
+import { FieldDecoder } from "../hpack/field_decoder.ts";
 import { encodedBound, FieldEncoder } from "../hpack/field_encoder.ts";
 import { scratch } from "../hpack/scratch.ts";
 import {
@@ -6,12 +8,14 @@ import {
   DEFAULT_WINDOW_SIZE,
   SMALLEST_MAX_CONCURRENT_STREAMS,
 } from "../protocol/codec_util.ts";
+import type { Http2Exception } from "../protocol/errors.ts";
 import type { Field } from "../protocol/field.ts";
 import type { Http2Limits } from "../protocol/limits.ts";
 import { type Http2Settings, PROTOCOL_DEFAULTS } from "../protocol/settings.ts";
 import type { ConnectionListener } from "./events.ts";
 import { CLOSED, IDLE, type Stream } from "./stream.ts";
 import { StreamTable } from "./stream_table.ts";
+import { tokenBucket } from "./token_bucket.ts";
 
 /** What the parts of one connection have in common. */
 export class Shared {
@@ -20,17 +24,34 @@ export class Shared {
   declare readonly clock: () => number;
   declare readonly listener: ConnectionListener;
   declare readonly streams: StreamTable;
+  /** Takes one of the resets that `maxResetBurst` and its rate allow. */
+  declare readonly mayReset: (now: number) => boolean;
   readonly writer = new FrameWriter();
   readonly encoder = new FieldEncoder(DEFAULT_HEADER_TABLE_SIZE);
+  readonly decoder = new FieldDecoder(DEFAULT_HEADER_TABLE_SIZE);
   /** Our settings that are in force. */
   readonly local: Http2Settings = { ...PROTOCOL_DEFAULTS };
   /** Our settings as they will be once every change is acknowledged. */
   readonly advertised: Http2Settings = { ...PROTOCOL_DEFAULTS };
   readonly remote: Http2Settings = { ...PROTOCOL_DEFAULTS };
+  /** The peer's window for the whole connection. */
+  windowSize = DEFAULT_WINDOW_SIZE;
+  /** Streams that wait for their turn to send. */
+  readonly ready = new LinkedQueue<Stream>();
+  /** Streams that wait for the connection's window alone. */
+  readonly starved = new LinkedQueue<Stream>();
   /** What the peer may still send on the whole connection. */
   receiveWindow = DEFAULT_WINDOW_SIZE;
   /** Whether the peer's first SETTINGS frame has come. */
   greeted = false;
+  /** How many of the latest DATA frames were empty. */
+  emptyFrames = 0;
+  /** How far our own shutdown has come. */
+  shutdown: "running" | "warned" | "due" | "announced" = "running";
+  /** When that runs out of patience. */
+  shutdownDeadline = Infinity;
+  /** The fault that the peer gave in its GOAWAY, if any. */
+  peerError: Http2Exception | null = null;
 
   constructor(
     server: boolean,
@@ -43,6 +64,7 @@ export class Shared {
     this.clock = clock;
     this.listener = listener;
     this.streams = new StreamTable(server);
+    this.mayReset = tokenBucket(limits.maxResetBurst, limits.maxResetsPerSecond);
     if (!server) this.remote.maxConcurrentStreams = SMALLEST_MAX_CONCURRENT_STREAMS;
   }
 

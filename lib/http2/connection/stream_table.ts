@@ -49,10 +49,6 @@ export class StreamTable {
     this.nextLocalId = server ? 2 : 1;
   }
 
-  get exhausted(): boolean {
-    return this.nextLocalId > MAX_STREAM_ID;
-  }
-
   get(id: number): Stream | undefined {
     const stream = this.#slots[id >> 1 & SLOTS - 1];
     return stream?.id === id ? stream : this.#crowdedOut.get(id);
@@ -94,13 +90,6 @@ export class StreamTable {
     return id <= this.lastAcceptedId;
   }
 
-  #takeLocalId(): number {
-    const id = this.nextLocalId;
-    this.nextLocalId += 2;
-    if (this.exhausted) this.refusal ??= "The connection is out of stream ids";
-    return id;
-  }
-
   add(stream: Stream): void {
     stream.slot = this.all.push(stream) - 1;
     this.unstarted++;
@@ -108,7 +97,10 @@ export class StreamTable {
   }
 
   /** Makes a stream RESERVED or ACTIVE, with the peer's id for it or else the next of ours. */
-  start(stream: Stream, state: number, id: number = this.#takeLocalId()): void {
+  start(stream: Stream, state: number, id: number = this.nextLocalId): void {
+    if (stream.local && (this.nextLocalId += 2) > MAX_STREAM_ID) {
+      this.refusal ??= "The connection is out of stream ids";
+    }
     stream.id = id;
     if ((this.#slots[id >> 1 & SLOTS - 1] ??= stream) !== stream) this.#crowdedOut.set(id, stream);
     this.move(stream, state);

@@ -6,6 +6,7 @@ import { type Http2Headers, snapshot } from "../protocol/headers.ts";
 import { type Http2Settings, toEntries } from "../protocol/settings.ts";
 import { Http2DataFrame, Http2HeadersFrame } from "./channel_frames.ts";
 import type { Connection } from "./connection.ts";
+import { applySettings, enforceSettings } from "./settings_exchange.ts";
 import { ACTIVE, Stream } from "./stream.ts";
 
 /** The value of HTTP2-Settings: a SETTINGS payload in base64url (RFC 7540, section 3.2.1). */
@@ -43,8 +44,7 @@ export function upgradeClient(
 ): Stream {
   checkFresh(connection, false);
   // The server's 101 acknowledges the settings that the request carried.
-  connection.settings.enforce(settings);
-  connection.receiver.followSettings();
+  enforceSettings(connection, settings);
   const stream = new Stream(true);
   stream.request.method = method;
   stream.request.begun = stream.request.ended = stream.localEnded = true;
@@ -67,7 +67,7 @@ export function upgradeServer(
   refusePeer(stream.request.headers(snapshot(request), !hasBody));
   if (hasBody) refusePeer(stream.request.data(body.length, true));
   const payload = decodeUpgradeSettings(settings);
-  connection.settings.apply(readSettings(payload, 0, payload.length));
+  applySettings(connection, readSettings(payload, 0, payload.length));
 
   stream.remoteEnded = true;
   streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);

@@ -13,16 +13,15 @@ import { writeSettings } from "./settings_payload.ts";
 const NO_WORDS: readonly number[] = [];
 
 /** Writes frames. Padding always counts its length byte, so 0 means none. */
-export class FrameWriter {
-  readonly output = new OutputBuffer();
+export class FrameWriter extends OutputBuffer {
   /** The peer's limit. Header blocks are split to fit it; DATA is the caller's to split. */
   maxFrameSize = DEFAULT_MAX_FRAME_SIZE;
   /** How many control frames are in the output. */
   controlFrames = 0;
 
-  take(): Uint8Array[] {
+  override take(): Uint8Array[] {
     this.controlFrames = 0;
-    return this.output.take();
+    return super.take();
   }
 
   /** Writes one frame. `words` are the four-byte fields ahead of its content. */
@@ -36,24 +35,23 @@ export class FrameWriter {
     padding = 0,
     words = NO_WORDS,
   ): void {
-    const { output } = this;
     const fixed = words.length * 4;
     const length = fixed + end - start + padding;
-    let at = output.claim(FRAME_HEADER_LENGTH + (padding && 1) + fixed);
+    let at = this.claim(FRAME_HEADER_LENGTH + (padding && 1) + fixed);
     at = writeFrameHeader(
-      output.slab,
+      this.slab,
       length,
       type,
       flags | (padding && Type.PADDED),
       streamId,
       at,
     );
-    if (padding) output.slab[at++] = padding - 1;
+    if (padding) this.slab[at++] = padding - 1;
     for (let index = 0; index < words.length; index++) {
-      writeUint32(output.slab, at + index * 4, words[index]);
+      writeUint32(this.slab, at + index * 4, words[index]);
     }
-    output.add(content, start, end, type === Type.DATA);
-    if (padding) output.claim(padding - 1);
+    this.add(content, start, end, type === Type.DATA);
+    if (padding) this.claim(padding - 1);
   }
 
   /** Writes HEADERS, or with `promisedId` a PUSH_PROMISE, and all the CONTINUATION that it needs. */

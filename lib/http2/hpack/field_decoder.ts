@@ -1,7 +1,7 @@
 import { decodeLatin1 } from "../../bytes/latin1.ts";
 import { Field } from "../protocol/field.ts";
 import { DynamicTable } from "./dynamic_table.ts";
-import { compressionError, decodedBound, decodeHuffman } from "./huffman.ts";
+import { compressionError, decodeHuffman } from "./huffman.ts";
 import { scratch } from "./scratch.ts";
 import { STATIC_LENGTH, staticTable } from "./static_table.ts";
 
@@ -96,7 +96,8 @@ export class FieldDecoder {
     if (length > end - start) throw compressionError("it ends inside a string");
     this.#at += length;
     if (!huffman) return decodeLatin1(bytes, start, start + length);
-    const out = scratch(decodedBound(length));
+    // Codes have at least five bits.
+    const out = scratch(length * 2 + 2);
     return decodeLatin1(out, 0, decodeHuffman(bytes, start, start + length, out));
   }
 }

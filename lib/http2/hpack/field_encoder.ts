@@ -24,17 +24,6 @@ interface Name {
 const VOLATILE =
   /^(:path|age|content-length|etag|if-(modified-since|none-match)|location|set-cookie)$/;
 
-function describeName(name: string): Name {
-  const staticIndex = staticTable().findIndex((field) => field.name === name) + 1;
-  const credential = name === "authorization" || name === "proxy-authorization";
-  return {
-    staticIndex,
-    secretBelow: credential ? Infinity : name === "cookie" || name === "set-cookie" ? 20 : 0,
-    lastValue: staticIndex !== 0 && VOLATILE.test(name) ? "" : null,
-    newest: null,
-  };
-}
-
 function writeInteger(out: Uint8Array, at: number, tag: number, mask: number, n: number): number {
   out[at++] = tag | Math.min(n, mask);
   if (n < mask) return at;
@@ -115,7 +104,13 @@ export class FieldEncoder {
 
   /** Static names are few and stay. Any other is kept only while the table holds it. */
   #meet(text: string): Name {
-    const name = describeName(text);
+    const credential = text === "authorization" || text === "proxy-authorization";
+    const name: Name = {
+      staticIndex: this.#static.findIndex((field) => field.name === text) + 1,
+      secretBelow: credential ? Infinity : text === "cookie" || text === "set-cookie" ? 20 : 0,
+      lastValue: VOLATILE.test(text) ? "" : null,
+      newest: null,
+    };
     if (name.staticIndex !== 0) this.#names.set(text, name);
     return name;
   }

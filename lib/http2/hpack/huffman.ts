@@ -5,12 +5,7 @@ export function compressionError(message: string): Http2Exception {
   return new Http2Exception(Http2Error.COMPRESSION_ERROR, `Bad header block: ${message}`);
 }
 
-/** The room that decoding `length` bytes needs: codes have at least five bits. */
-export function decodedBound(length: number): number {
-  return Math.ceil(length * 1.6) + 2;
-}
-
-/** Decodes into the start of `out` and returns how many bytes that gave. */
+/** Decodes into the start of `out` and returns how many bytes that gave. It may write one more. */
 export function decodeHuffman(bytes: Uint8Array, at: number, end: number, out: Uint8Array): number {
   const code = huffmanCode();
   const { pairs, lengths } = code;

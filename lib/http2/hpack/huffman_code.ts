@@ -24,10 +24,7 @@ let built: HuffmanCode | undefined;
 
 /** The tables, built at first use so that importing costs nothing. */
 export function huffmanCode(): HuffmanCode {
-  return built ??= build();
-}
-
-function build(): HuffmanCode {
+  if (built) return built;
   const lengths = Uint8Array.from(LENGTHS, (digit) => parseInt(digit, 36));
   const sorted = Uint16Array.from(lengths.keys()).sort((a, b) => lengths[a] - lengths[b] || a - b);
   const codes = new Int32Array(lengths.length);
@@ -49,5 +46,5 @@ function build(): HuffmanCode {
       enter(code, lengths[first] + lengths[second], first | second << 8 | 2 << 16);
     }
   }
-  return { lengths, codes, sorted, pairs };
+  return built = { lengths, codes, sorted, pairs };
 }

@@ -1,8 +1,10 @@
 import { checkBoolean, checkInteger, mustBe } from "../../bytes/arguments.ts";
+import { Stream } from "../connection/stream.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
 import { Http2MultiplexCodec, multiplexerOf } from "./codec.ts";
+import { MAX_MESSAGES_PER_READ } from "./inbox.ts";
 import type { Multiplexer } from "./multiplexer.ts";
-import { checkStreamHandler } from "./stream_channel.ts";
+import { checkStreamHandler, StreamChannel } from "./stream_channel.ts";
 
 /**
  * Opens a client's streams.
@@ -20,7 +22,7 @@ import { checkStreamHandler } from "./stream_channel.ts";
 export class Http2StreamChannelBootstrap {
   readonly #multiplexer: Multiplexer;
   readonly #autoRead: boolean;
-  readonly #maxMessagesPerRead: number | undefined;
+  readonly #maxMessagesPerRead: number;
 
   /** Makes a bootstrap whose channels all start with the same `config`. */
   constructor(
@@ -30,11 +32,10 @@ export class Http2StreamChannelBootstrap {
     if (!(parent instanceof Http2MultiplexCodec)) {
       mustBe("parent", "an Http2MultiplexCodec", parent);
     }
-    const { autoRead = true, maxMessagesPerRead: count } = config;
+    const { autoRead = true, maxMessagesPerRead = MAX_MESSAGES_PER_READ } = config;
     this.#multiplexer = multiplexerOf(parent);
     this.#autoRead = checkBoolean("autoRead", autoRead);
-    if (count !== undefined) checkInteger("maxMessagesPerRead", count, 1);
-    this.#maxMessagesPerRead = count;
+    this.#maxMessagesPerRead = checkInteger("maxMessagesPerRead", maxMessagesPerRead, 1);
   }
 
   /**
@@ -43,9 +44,12 @@ export class Http2StreamChannelBootstrap {
    */
   open(handler?: Http2StreamHandler): Http2StreamChannel {
     checkStreamHandler(handler);
-    const channel = this.#multiplexer.newChannel();
-    channel.config.setAutoRead(this.#autoRead);
-    if (this.#maxMessagesPerRead) channel.config.setMaxMessagesPerRead(this.#maxMessagesPerRead);
+    const { server, streams } = this.#multiplexer.connection;
+    if (server) throw new TypeError("A server opens streams only by push() on a stream channel");
+    const stream = new Stream(true);
+    streams.add(stream);
+    const channel = new StreamChannel(this.#multiplexer, stream);
+    channel.config.setAutoRead(this.#autoRead).setMaxMessagesPerRead(this.#maxMessagesPerRead);
     return channel.start(handler);
   }
 }

@@ -8,6 +8,7 @@ import {
 } from "../../bytes/arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Http2Logger, Http2Transport } from "../connection/events.ts";
+import { sendSettings } from "../connection/settings_exchange.ts";
 import type { WriteCallback } from "../connection/stream.ts";
 import { encodeUpgradeSettings, upgradeClient, upgradeServer } from "../connection/upgrade.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
@@ -131,7 +132,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   async updateSettings(settings: Partial<Http2Settings>): Promise<void> {
     await this.#ask((callback) => {
       this.#checkHandled(checkObject("settings", settings));
-      this.#connection.settings.send(settings, callback);
+      sendSettings(this.#connection, settings, callback);
     });
   }
 

@@ -3,6 +3,8 @@ import type { ChannelConfig } from "./channel.ts";
 import type { Http2StreamFrame } from "../connection/channel_frames.ts";
 import { UnreadFrames } from "./unread_frames.ts";
 
+export const MAX_MESSAGES_PER_READ = 16;
+
 /** The channel that an inbox feeds. */
 export interface InboxOwner {
   deliver(frame: Http2StreamFrame): void;
@@ -19,7 +21,7 @@ export class Inbox implements ChannelConfig {
   run = 0;
   readonly #owner: InboxOwner;
   #autoRead = true;
-  #maxMessagesPerRead = 16;
+  #maxMessagesPerRead = MAX_MESSAGES_PER_READ;
   /** Calls of `read()` that have had no frame yet. */
   #requested = 0;
   /** Most channels never have to queue. */

@@ -13,7 +13,6 @@ import { type ChannelHost, StreamChannel } from "./stream_channel.ts";
 
 /** Gives each of a connection's streams a channel, and its own frames to the parent's pipeline. */
 export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnds {
-  declare readonly parent: Http2Connection;
   declare readonly connection: Connection;
   declare readonly pipeline: Pipeline<Http2Connection>;
   readonly closed: Deferred<Error | null> = deferred();
@@ -27,23 +26,9 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
     clock: () => number,
     handler: Http2StreamHandler | undefined,
   ) {
-    this.parent = parent;
     this.#handler = handler;
     this.pipeline = new Pipeline(parent, this);
     this.connection = new Connection(parent.server, limits, clock, this);
-  }
-
-  /** Makes the channel of a stream of ours, which the caller then starts. */
-  newChannel(): StreamChannel {
-    const { server, streams } = this.connection;
-    if (server) throw new TypeError("A server opens streams only by push() on a stream channel");
-    const stream = new Stream(true);
-    streams.add(stream);
-    return new StreamChannel(this, stream);
-  }
-
-  escalate(error: unknown): void {
-    this.pipeline.fireExceptionCaught(error);
   }
 
   // What the connection tells it.
@@ -87,7 +72,9 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
     try {
       writeExtension(connection, message);
     } catch (mistake) {
-      return callback ? this.pipeline.settle(callback, mistake as Error) : this.escalate(mistake);
+      return callback
+        ? this.pipeline.settle(callback, mistake as Error)
+        : this.pipeline.fireExceptionCaught(mistake);
     }
     if (callback) this.pipeline.settle(callback, connection.open ? null : connection.closedError());
   }

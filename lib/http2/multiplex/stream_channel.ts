@@ -10,12 +10,14 @@ import {
 import type { Connection } from "../connection/connection.ts";
 import { checkBegun, promiseStream, queueWrite } from "../connection/outbox.ts";
 import { countRead } from "../connection/receive_windows.ts";
+import { flushStream, sendNow } from "../connection/scheduler.ts";
 import {
   CLOSED,
   type Stream,
   type StreamListener,
   type WriteCallback,
 } from "../connection/stream.ts";
+import { faultStream } from "../connection/stream_receiver.ts";
 import { Http2Error, limitError } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
@@ -27,17 +29,15 @@ const LOW_WATER_MARK = 32_768;
 
 /** What a stream channel needs of its codec. */
 export interface ChannelHost {
-  readonly parent: Http2Connection;
+  /** The parent's, which takes the errors that no handler of a stream did. */
+  readonly pipeline: Pipeline<Http2Connection>;
   readonly connection: Connection;
   /** Inboxes whose run of reads ends with the input batch. */
   readonly reading: Inbox[];
-  /** Takes an error that no handler of a stream did. */
-  escalate(error: unknown): void;
 }
 
 export function checkStreamHandler(handler: Http2StreamHandler | undefined): void {
-  if (typeof handler === "function" || handler === undefined) return;
-  if (typeof handler === "object" && handler !== null) return;
+  if (handler === undefined || Object(handler) === handler) return;
   mustBe("handler", "an object or a function", handler);
 }
 
@@ -73,10 +73,10 @@ export class StreamChannel extends DefaultAttributeMap
     const { pipeline } = this;
     try {
       const own = typeof handler === "function" ? handler(this) : handler;
+      // An arrow function that ends in `addLast` or the like returns these without meaning to.
+      const unmeant = (own as unknown) === this || own === pipeline || own === this.config;
       if (own instanceof Promise) own.catch((error) => pipeline.fail(error));
-      else if (typeof own === "object" && own !== null && !this.#isOwnPart(own)) {
-        pipeline.addLast(own);
-      }
+      else if (own && typeof own === "object" && !unmeant) pipeline.addLast(own);
     } catch (error) {
       pipeline.fail(error);
     }
@@ -87,7 +87,7 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   get parent(): Http2Connection {
-    return this.#host.parent;
+    return this.#host.pipeline.channel;
   }
 
   get streamId(): number | null {
@@ -156,11 +156,11 @@ export class StreamChannel extends DefaultAttributeMap
     const inbox = this.config;
     if (inbox.run === 0) this.#host.reading.push(inbox);
     inbox.offer(frame);
-    const { streamReceiver, limits: { maxUnreadFrames } } = this.#connection;
+    const { maxUnreadFrames } = this.#connection.limits;
     if (inbox.unmetered <= maxUnreadFrames) return;
     const { code, message } = limitError("The unread queue", "maxUnreadFrames", maxUnreadFrames);
     inbox.discard();
-    streamReceiver.fault(this.#stream.id, code, message);
+    faultStream(this.#connection, this.#stream.id, code, message);
   }
 
   onEvent(event: unknown): void {
@@ -222,9 +222,8 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   headFlush(): void {
-    const connection = this.#connection;
-    connection.scheduler.flush(this.#stream);
-    connection.settle();
+    flushStream(this.#connection, this.#stream);
+    this.#connection.settle();
   }
 
   headRead(): void {
@@ -240,7 +239,7 @@ export class StreamChannel extends DefaultAttributeMap
   unhandled(error: unknown): void {
     // The stream's own failure is no news: the peer caused it, and `closed` holds it.
     if (error !== null && error === this.#stream.cause && !this.#quiet) return;
-    this.#host.escalate(error);
+    this.#host.pipeline.fireExceptionCaught(error);
     this.handlerFailed(error);
   }
 
@@ -257,14 +256,9 @@ export class StreamChannel extends DefaultAttributeMap
     this.#reset(code);
   }
 
-  /** An arrow function that ends in `addLast` or the like returns these without meaning to. */
-  #isOwnPart(value: unknown): boolean {
-    return value === this || value === this.pipeline || value === this.config;
-  }
-
   #writeReset(frame: Http2ResetFrame, callback: WriteCallback | undefined): void {
     checkBegun(this.#stream, frame);
-    this.#connection.scheduler.flush(this.#stream);
+    flushStream(this.#connection, this.#stream);
     this.#sendLast();
     this.#reset(frame.errorCode);
     if (callback) this.onSettled(callback, null);
@@ -284,7 +278,7 @@ export class StreamChannel extends DefaultAttributeMap
   #sendLast(): void {
     if (!this.#active) return;
     this.#active = false;
-    this.#connection.scheduler.sendNow(this.#stream);
+    sendNow(this.#connection, this.#stream);
   }
 
   /** Closes at the application's wish, dropping whatever is unread. */

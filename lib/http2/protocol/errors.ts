@@ -68,6 +68,10 @@ export function protocolError(message: string): Http2Exception {
   return new Http2Exception(Http2Error.PROTOCOL_ERROR, message);
 }
 
+export function cancellation(message: string, cause?: unknown): Http2Exception {
+  return new Http2Exception(Http2Error.CANCEL, message, { cause });
+}
+
 /** Throws for a rule that the application has broken, if there is one. */
 export function refuseMistake(fault: string | null): void {
   if (fault) throw new TypeError(fault);

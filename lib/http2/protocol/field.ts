@@ -10,7 +10,7 @@ const TARGET = /^[!-~\x80-\xff]+$/;
 type Rule = readonly [kind: number, value: RegExp];
 
 const REGULAR: Rule = [Kind.REGULAR, VALUE];
-const CONNECTION_SPECIFIC: Rule = [Kind.CONNECTION_SPECIFIC, VALUE];
+const SPECIAL: Rule = [Kind.SPECIAL, VALUE];
 const RULES: ReadonlyMap<string, Rule> = /* @__PURE__ */ new Map<string, Rule>([
   [":method", [Kind.METHOD, TOKEN]],
   [":scheme", [Kind.SCHEME, /^[a-z][a-z\d+.-]*$/i]],
@@ -18,14 +18,14 @@ const RULES: ReadonlyMap<string, Rule> = /* @__PURE__ */ new Map<string, Rule>([
   [":path", [Kind.PATH, TARGET]],
   [":protocol", [Kind.PROTOCOL, TARGET]],
   [":status", [Kind.STATUS, /^[1-9]\d\d$/]],
-  ["host", [Kind.HOST, VALUE]],
-  ["content-length", [Kind.CONTENT_LENGTH, /^\d{1,15}$/]],
-  ["te", [Kind.TE, VALUE]],
-  ["connection", CONNECTION_SPECIFIC],
-  ["keep-alive", CONNECTION_SPECIFIC],
-  ["proxy-connection", CONNECTION_SPECIFIC],
-  ["transfer-encoding", CONNECTION_SPECIFIC],
-  ["upgrade", CONNECTION_SPECIFIC],
+  ["content-length", [Kind.SPECIAL, /^\d{1,15}$/]],
+  ["host", SPECIAL],
+  ["te", SPECIAL],
+  ["connection", SPECIAL],
+  ["keep-alive", SPECIAL],
+  ["proxy-connection", SPECIAL],
+  ["transfer-encoding", SPECIAL],
+  ["upgrade", SPECIAL],
 ]);
 
 function classify(name: string, value: string): number {

@@ -9,9 +9,7 @@ export const PROTOCOL = 16;
 export const STATUS = 32;
 
 export const REGULAR = 64;
-export const HOST = 65;
-export const CONTENT_LENGTH = 66;
-export const TE = 67;
-export const CONNECTION_SPECIFIC = 68;
-export const BAD_NAME = 69;
-export const BAD_VALUE = 70;
+/** A name that has a rule of its own in a message. */
+export const SPECIAL = 65;
+export const BAD_NAME = 66;
+export const BAD_VALUE = 67;

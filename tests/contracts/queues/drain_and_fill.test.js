@@ -139,7 +139,7 @@ property(
     assertThrows(
       () => queue[method](() => 2, bad),
       typeof bad === "number" ? RangeError : TypeError,
-      `limit must be an integer from 0 to ${Number.MAX_SAFE_INTEGER}, got ${actual}`,
+      `limit must be an integer from 0 to Infinity, got ${actual}`,
     );
     assertThrows(
       () => queue[method](bad),

@@ -71,7 +71,7 @@ property("frames are written as RFC 9113 lays them out, and stay unchanged once 
   const results = batches.map((batch) => {
     const expected = batch.flatMap(([name, given]) => serialize(WRITES[name](writer, given)));
     const control = batch.filter(([name]) => !/data|headers|pushPromise|raw/.test(name));
-    assertEquals([writer.output.size, writer.controlFrames], [expected.length, control.length]);
+    assertEquals([writer.size, writer.controlFrames], [expected.length, control.length]);
     return [writer.take(), expected];
   });
   for (const [chunks, expected] of results) assertEquals(joined(chunks).join(), expected.join());
