@@ -2,7 +2,7 @@ import type { LinkedQueue } from "../../queues/linked_queue.ts";
 import type { FrameReader } from "../frames/frame_reader.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 import type { Pings } from "./pings.ts";
-import { Shared } from "./shared.ts";
+import type { Shared } from "./shared.ts";
 import type { WriteCallback } from "./stream.ts";
 
 /** A SETTINGS frame of ours that awaits its ACK. */

@@ -1,5 +1,5 @@
 // Turns flushed writes into frames, stream by stream in turn, within the peer's windows.
-import { LinkedQueue } from "../../queues/linked_queue.ts";
+import type { LinkedQueue } from "../../queues/linked_queue.ts";
 import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
 import {
   FRAME_HEADER_LENGTH,
@@ -44,7 +44,7 @@ export function fillOutput(shared: Shared): void {
     const stream = resumed ?? ready.poll();
     if (!stream) return;
     // It stays marked during its turn, so that a flush from a callback cannot queue it twice.
-    const blocked = send(shared, stream, writer.size + TURN_BYTES);
+    const blocked = sendFlushed(shared, stream, writer.size + TURN_BYTES);
     if (resumed) {
       // What another stream left of the credit is no turn, or one might only ever get crumbs.
       if (blocked && !first && stream.windowSize > 0) continue;
@@ -54,11 +54,6 @@ export function fillOutput(shared: Shared): void {
     if (!blocked) schedule(shared, stream, ready);
     else if (stream.windowSize > 0) schedule(shared, stream, starved);
   }
-}
-
-/** Sends what a stream has flushed, out of turn, so that a close does not overtake it. */
-export function sendNow(shared: Shared, stream: Stream): void {
-  send(shared, stream, PARTING_BYTES);
 }
 
 function schedule(shared: Shared, stream: Stream, queue: LinkedQueue<Stream>): void {
@@ -73,8 +68,11 @@ function schedule(shared: Shared, stream: Stream, queue: LinkedQueue<Stream>): v
   }
 }
 
-/** Sends until the output reaches `limit`. True means that a window stopped it first. */
-function send(shared: Shared, stream: Stream, limit: number): boolean {
+/**
+ * Sends what a stream has flushed, until the output reaches `limit`. True means that a window stopped
+ * it first. With no limit given it is out of turn, so that a close does not overtake the writes.
+ */
+export function sendFlushed(shared: Shared, stream: Stream, limit = PARTING_BYTES): boolean {
   const { writer, streams } = shared;
   while (stream.flushed > 0 && stream.state !== CLOSED && writer.size < limit) {
     const write = stream.writes.peek()!;

@@ -36,8 +36,7 @@ export function receiveGoAway(parts: Parts, frame: Http2GoAwayFrame): void {
   for (const stream of [...streams.all]) {
     if (!stream.local || (stream.state !== IDLE && stream.id <= lastStreamId)) continue;
     // A peer that has begun to answer did process the stream, whatever it says now.
-    const retryable = server || !stream.response.begun;
-    streams.close(stream, stream.error(Http2Error.REFUSED_STREAM, reason, retryable));
+    streams.refuse(stream, reason, server || !stream.response.begun);
   }
 }
 

@@ -143,9 +143,9 @@ export class StreamTable {
     }
   }
 
-  /** Fails a stream of ours that the peer has not processed. */
-  refuse(stream: Stream, reason: string): void {
-    this.close(stream, stream.error(Http2Error.REFUSED_STREAM, reason, true));
+  /** Fails a stream of ours that the peer has turned away, or would. */
+  refuse(stream: Stream, reason: string, retryable = true): void {
+    this.close(stream, stream.error(Http2Error.REFUSED_STREAM, reason, retryable));
   }
 
   #count(stream: Stream, change: number): void {

@@ -2,7 +2,7 @@ import { type Deferred, deferred } from "../../bytes/deferred.ts";
 import { Connection } from "../connection/connection.ts";
 import type { ConnectionListener } from "../connection/events.ts";
 import { writeExtension } from "../connection/outbox.ts";
-import { Stream, type WriteCallback } from "../connection/stream.ts";
+import type { Stream, WriteCallback } from "../connection/stream.ts";
 import { Http2Exception } from "../protocol/errors.ts";
 import type { Http2Headers } from "../protocol/headers.ts";
 import type { Http2Limits } from "../protocol/limits.ts";

@@ -10,7 +10,7 @@ import {
 import type { Connection } from "../connection/connection.ts";
 import { checkBegun, promiseStream, queueWrite } from "../connection/outbox.ts";
 import { countRead } from "../connection/receive_windows.ts";
-import { flushStream, sendNow } from "../connection/scheduler.ts";
+import { flushStream, sendFlushed } from "../connection/scheduler.ts";
 import {
   CLOSED,
   type Stream,
@@ -278,7 +278,7 @@ export class StreamChannel extends DefaultAttributeMap
   #sendLast(): void {
     if (!this.#active) return;
     this.#active = false;
-    sendNow(this.#connection, this.#stream);
+    sendFlushed(this.#connection, this.#stream);
   }
 
   /** Closes at the application's wish, dropping whatever is unread. */
