@@ -15,7 +15,7 @@ export interface HuffmanCode {
   readonly lengths: Uint8Array;
   readonly codes: Int32Array;
   /** The symbols in the order of their codes. */
-  readonly sorted: Uint16Array;
+  readonly sorted: readonly number[];
   /** For each window: `first | second << 8 | count << 16 | bits << 24`, or 0 for a longer code. */
   readonly pairs: Int32Array;
 }
@@ -26,24 +26,24 @@ let built: HuffmanCode | undefined;
 export function huffmanCode(): HuffmanCode {
   if (built) return built;
   const lengths = Uint8Array.from(LENGTHS, (digit) => parseInt(digit, 36));
-  const sorted = Uint16Array.from(lengths.keys()).sort((a, b) => lengths[a] - lengths[b] || a - b);
+  const sorted = [...lengths.keys()].sort((a, b) => lengths[a] - lengths[b]);
   const codes = new Int32Array(lengths.length);
-  for (let rank = 1; rank < sorted.length; rank++) {
-    const [previous, symbol] = [sorted[rank - 1], sorted[rank]];
+  sorted.reduce((previous, symbol) => {
     codes[symbol] = codes[previous] + 1 << lengths[symbol] - lengths[previous];
-  }
+    return symbol;
+  });
 
   const pairs = new Int32Array(1 << WINDOW_BITS);
   const enter = (code: number, bits: number, entry: number): void => {
     const spare = WINDOW_BITS - bits;
     if (spare >= 0) pairs.fill(entry | bits << 24, code << spare, code + 1 << spare);
   };
-  const short = sorted.filter((symbol) => lengths[symbol] <= WINDOW_BITS);
-  for (const first of short) {
+  for (const first of sorted) {
     enter(codes[first], lengths[first], first | 1 << 16);
-    for (const second of short) {
-      const code = codes[first] << lengths[second] | codes[second];
-      enter(code, lengths[first] + lengths[second], first | second << 8 | 2 << 16);
+    for (const second of sorted) {
+      const bits = lengths[first] + lengths[second];
+      if (bits > WINDOW_BITS) break;
+      enter(codes[first] << lengths[second] | codes[second], bits, first | second << 8 | 2 << 16);
     }
   }
   return built = { lengths, codes, sorted, pairs };

@@ -1,10 +1,6 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
+import { Http2DataFrame, type Http2StreamFrame } from "../connection/channel_frames.ts";
 import { ByteCollector, detach } from "../frames/byte_collector.ts";
-import {
-  Http2DataFrame,
-  type Http2StreamFrame,
-  Http2UnknownFrame,
-} from "../connection/channel_frames.ts";
 
 /** Up to this many frames keep their boundaries. Behind them, small DATA frames are merged. */
 const UNMERGED_FRAMES = 16;
@@ -24,21 +20,19 @@ export class UnreadFrames {
   }
 
   offer(frame: Http2StreamFrame): void {
-    if (!(frame instanceof Http2DataFrame)) {
-      this.unmetered++;
-      this.#append(
-        frame instanceof Http2UnknownFrame
-          ? new Http2UnknownFrame(frame.frameType, frame.flags, detach(frame.content))
-          : frame,
-      );
+    if (!(frame instanceof Http2DataFrame)) this.unmetered++;
+    else if (
+      !frame.endStream && frame.content.length < SMALL_DATA &&
+      this.#frames.size() >= UNMERGED_FRAMES
+    ) {
+      this.#merged.append(frame.content, 0, frame.content.length, MERGED_DATA);
+      if (this.#merged.length >= MERGED_DATA) this.#seal();
       return;
     }
-    const { content, endStream, padding } = frame;
-    if (endStream || content.length >= SMALL_DATA || this.#frames.size() < UNMERGED_FRAMES) {
-      return this.#append(new Http2DataFrame(detach(content), endStream, padding));
-    }
-    this.#merged.append(content, 0, content.length, MERGED_DATA);
-    if (this.#merged.length >= MERGED_DATA) this.#seal();
+    // No handler has seen the frame yet, so it may still change.
+    if ("content" in frame) Object.assign(frame, { content: detach(frame.content) });
+    this.#seal();
+    this.#frames.offer(frame);
   }
 
   poll(): Http2StreamFrame | null {
@@ -46,11 +40,6 @@ export class UnreadFrames {
     const frame = this.#frames.poll();
     if (frame && !(frame instanceof Http2DataFrame)) this.unmetered--;
     return frame;
-  }
-
-  #append(frame: Http2StreamFrame): void {
-    this.#seal();
-    this.#frames.offer(frame);
   }
 
   #seal(): void {

@@ -2,7 +2,7 @@ import { quote } from "./errors.ts";
 import * as Kind from "./field_kind.ts";
 
 const NAME = /^[!#$%&'*+.^_`|~0-9a-z-]+$/;
-const TOKEN = /^[!#$%&'*+.^`|~\w-]+$/;
+const TOKEN = /^[!#$%&'*+.^_`|~0-9a-z-]+$/i;
 const VALUE = /^(?![ \t])[^\0\r\n\u0100-\uffff]*$(?<![ \t])/;
 /** A space or a control character in a target would split a request line behind a proxy. */
 const TARGET = /^[!-~\x80-\xff]+$/;
