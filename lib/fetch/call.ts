@@ -24,12 +24,11 @@ export class Call {
     this.trailers = findTrailers(body === null ? input as Message : init!);
     const options = init instanceof Request ? init : { duplex: "half", ...init };
     const request = this.request = new Request(this.input = input, options);
-    const { url, signal } = request;
-    if (!/^https?:/.test(url)) {
-      throw new TypeError(`A URL must be http: or https:, got ${new URL(url).protocol}`);
+    if (!/^https?:/.test(request.url)) {
+      throw new TypeError(`A URL must be http: or https:, got ${new URL(request.url).protocol}`);
     }
-    signal.throwIfAborted();
-    signal.addEventListener("abort", this.#onAbort);
+    request.signal.throwIfAborted();
+    request.signal.addEventListener("abort", this.#onAbort);
     if (body !== null && !(Symbol.asyncIterator in Object(body))) {
       (this.bytes = request.arrayBuffer()).catch((error) => this.abort(error));
     }

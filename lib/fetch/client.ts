@@ -15,8 +15,6 @@ import {
 
 /** How many connections in a row may give no response while a request waits. */
 const MAX_DIALS = 4;
-/** How many times a connection that goes on may refuse a request. */
-const MAX_REFUSALS = 4;
 
 /** Fails a call for what ended the latest connection, if that has ended. */
 async function giveUp(call: Call, codec: Http2MultiplexCodec): Promise<void> {
@@ -138,6 +136,8 @@ export class Http2Client implements AsyncDisposable {
   }
 
   #send(call: Call, codec: Http2MultiplexCodec): void {
+    // How many times a connection that goes on may refuse a request.
+    const MAX_REFUSALS = 4;
     new Attempt(call, this.#wake, (error) => {
       const replayable = call.bytes || !call.request.body;
       // A connection that is going away refuses all alike, and MAX_DIALS bounds how often.

@@ -13,9 +13,6 @@ import {
 import { toFields, toHeaders } from "./headers.ts";
 import { keepTrailers, type Message } from "./trailers.ts";
 
-/** How many frames of a body are read ahead. The rest wait in the stream's window. */
-const READ_AHEAD = 8;
-
 /** A few microtasks: enough on each runtime to read to the end of a body made from text or bytes. */
 async function moment(): Promise<void> {
   for (let count = 0; count < 3; count++) await null;
@@ -59,12 +56,11 @@ export abstract class Exchange implements ChannelHandler {
       }
       if (frame.endStream) this.#end();
     } else if (frame instanceof Http2HeadersFrame) {
-      const { headers, endStream } = frame;
-      if (this.headRead) return this.#end(headers);
-      if (headers.get(":status")?.[0] === "1") return;
+      if (this.headRead) return this.#end(frame.headers);
+      if (frame.headers.get(":status")?.[0] === "1") return;
       this.headRead = true;
-      this.onHead(headers, endStream);
-      if (endStream) this.#end();
+      this.onHead(frame.headers, frame.endStream);
+      if (frame.endStream) this.#end();
     }
   }
 
@@ -84,6 +80,8 @@ export abstract class Exchange implements ChannelHandler {
 
   /** Makes the peer's message, around a body that follows the stream. */
   protected receive<M extends Message>(create: (body: ReadableStream<Uint8Array>) => M): M {
+    // How many frames of a body are read ahead. The rest wait in the stream's window.
+    const READ_AHEAD = 8;
     const message = create(
       new ReadableStream({
         start: (controller) => void (this.#body = controller),

@@ -1,9 +1,6 @@
 import { BaseQueue } from "./base_queue.ts";
 import { checkElement } from "./checks.ts";
 
-/** A queue that has emptied keeps its last ring, so this bounds what it holds on to. */
-const MAX_RING_SLOTS = 1024;
-
 /**
  * A circle of slots, a power of two in number, in which null marks a free one. One more slot after
  * them holds the next ring, once this one has been filled.
@@ -83,6 +80,8 @@ export class LinkedQueue<E> extends BaseQueue<E> {
   }
 
   #addRing(): Ring {
+    // A queue that has emptied keeps its last ring, so this bounds what it holds on to.
+    const MAX_RING_SLOTS = 1024;
     let ring: Ring;
     if (this.#writeRing === NOWHERE_TO_WRITE) {
       // A literal is much cheaper than `fill`, and many queues never need a second ring.

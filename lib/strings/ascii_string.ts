@@ -1,5 +1,4 @@
 import { checkBetween, checkRegion, checkWhole, refuse } from "../bytes/checks.ts";
-import { INSPECT } from "../bytes/inspect.ts";
 import { flipLetters } from "../bytes/words.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
 import { ASCII, EXACT, fold, type Folding, LOWER_A, UNICODE, UPPER_A } from "./case.ts";
@@ -23,6 +22,8 @@ import {
   trimmedRange,
 } from "./span.ts";
 import { visit, type VisitArguments } from "./visiting.ts";
+
+const INSPECT: unique symbol = /* @__PURE__ */ Symbol.for("nodejs.util.inspect.custom");
 
 /** Options that no user has: they mark the source as a span that is already checked. */
 const SHARE_SPAN: AsciiStringOptions = { copy: false };

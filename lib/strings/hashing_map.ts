@@ -5,9 +5,6 @@ import type { HashingStrategy } from "./hash.ts";
 
 type Entry<K, V> = [key: K, value: V];
 
-/** More keys with one hash code than chance would give. */
-const CROWDED = 8;
-
 /**
  * A map whose keys are the same when a `HashingStrategy` says so. It iterates in order of
  * insertion, and a key keeps the spelling that it was first set with.
@@ -52,6 +49,8 @@ export class HashingMap<K, V> implements Iterable<[K, V]> {
 
   /** Adds an entry, or replaces the value of the one for `key`. */
   set(key: K, value: V): this {
+    // More keys with one hash code than chance would give.
+    const CROWDED = 8;
     const entry = this.#find(key);
     if (entry) entry[1] = value;
     else if (this.#add([key, value]) > CROWDED) this.#escapeCollisions();

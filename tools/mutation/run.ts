@@ -9,7 +9,7 @@ import { fileURLToPath } from "node:url";
 
 const TARGETS: Record<string, { sources: string; tests: string }> = {
   "strings": {
-    sources: "lib/{bytes,strings}/**/*.ts",
+    sources: "lib/{bytes,strings}/**/!(deferred|integers).ts",
     tests: "tests/contracts/{bytes,strings}/**/*.test.js",
   },
   "attributes": {

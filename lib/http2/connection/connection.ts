@@ -11,8 +11,6 @@ import {
 import type { Http2Limits } from "../protocol/limits.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 import type { Http2Transport, WireTap } from "./events.ts";
-import type { Parts, SentSettings } from "./parts.ts";
-import { Pings } from "./pings.ts";
 import { Preface } from "./preface.ts";
 import { replenish } from "./receive_windows.ts";
 import { Receiver } from "./receiver.ts";
@@ -26,13 +24,10 @@ import { IDLE } from "./stream.ts";
 const SPLIT_DATA_FROM = 2048;
 
 /**
- * One HTTP/2 connection, with no I/O: it puts the parts together and deals with the transport.
- * Whoever changes a part from outside calls `settle` afterwards.
+ * One HTTP/2 connection, with no I/O: the shared state, and all dealings with the transport.
+ * Whoever changes the state from outside calls `settle` afterwards.
  */
-export class Connection extends Shared implements Parts {
-  readonly reader: FrameReader = new FrameReader(new Receiver(this), SPLIT_DATA_FROM);
-  readonly pings: Pings = new Pings(this);
-  readonly unacknowledged: LinkedQueue<SentSettings> = new LinkedQueue();
+export class Connection extends Shared {
   transport: Http2Transport | null = null;
   open = true;
   cause: Error | null = null;
@@ -40,6 +35,7 @@ export class Connection extends Shared implements Parts {
   paused = false;
   declare tap: WireTap | undefined;
 
+  readonly #reader = new FrameReader(new Receiver(this), this.local, SPLIT_DATA_FROM);
   readonly #preface = new Preface(this.server);
   /** Input, and its end, that came from inside a callback and wait for that to return. */
   readonly #input = new LinkedQueue<Uint8Array | { error: Error | null }>();
@@ -60,7 +56,7 @@ export class Connection extends Shared implements Parts {
   attach(transport: Http2Transport): void {
     this.transport = transport;
     this.#attachedAt = this.clock();
-    this.pings.heard();
+    this.pings.heard(this.#attachedAt);
   }
 
   receive(chunk: Uint8Array): void {
@@ -99,9 +95,8 @@ export class Connection extends Shared implements Parts {
 
   /** The transport has gone. That is a fault only where something was left unfinished. */
   #lose(error: Error | null): void {
-    const { server, streams } = this;
     const message = `The connection was lost${error ? `: ${error.message}` : ""}`;
-    const orderly = !error && streams.all.length === 0 && (server || this.greeted);
+    const orderly = !error && this.streams.all.length === 0 && (this.server || this.greeted);
     const lost = orderly ? null : cancellation(message, error ?? undefined);
     this.close(this.peerError ?? this.#diagnose() ?? lost, false);
   }
@@ -111,23 +106,22 @@ export class Connection extends Shared implements Parts {
     if (!this.open) return;
     this.open = false;
     this.cause = cause;
-    this.reader.stop();
+    this.#reader.stop();
     this.#input.clear();
     const known = cause instanceof Http2Exception ? cause : null;
     const code = known?.code ?? (cause === null ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR);
     if (tellPeer) sendGoAway(this, code, toByteBuf(known));
 
-    const { streams } = this;
     const failure = this.closedError();
-    const reason = streams.refusal = failure.message;
-    for (const stream of [...streams.all]) {
+    const reason = this.streams.refusal = failure.message;
+    for (const stream of [...this.streams.all]) {
       const unsent = stream.state === IDLE;
-      streams.close(
+      this.streams.close(
         stream,
         stream.error(code || Http2Error.CANCEL, reason, unsent, cause ?? undefined),
       );
     }
-    for (const stream of [...streams.lingering]) stream.listener.onClosed(stream.remoteEnded);
+    for (const stream of [...this.streams.lingering]) stream.listener.onClosed(stream.remoteEnded);
     this.pings.fail(failure);
     this.unacknowledged.drain(({ callback }) => callback?.(failure));
     this.listener.onClosed(cause);
@@ -161,9 +155,9 @@ export class Connection extends Shared implements Parts {
 
   #read(chunk: Uint8Array): void {
     this.tap?.(false, chunk);
-    this.pings.heard();
+    this.pings.heard(this.clock());
     try {
-      this.reader.read(chunk, this.greeted ? 0 : this.#preface.read(chunk));
+      this.#reader.read(chunk, this.greeted ? 0 : this.#preface.read(chunk));
     } catch (error) {
       this.close(this.#diagnose() ?? error as Error);
     }
@@ -172,19 +166,19 @@ export class Connection extends Shared implements Parts {
 
   /** Makes at most one write, and says whether it did. */
   #transmit(transport: Http2Transport): boolean {
-    const { writer, limits: { maxQueuedControlFrames: limit } } = this;
+    const limit = this.limits.maxQueuedControlFrames;
     const flowing = !this.paused && this.#preface.complete;
     if (this.open && flowing) fillOutput(this);
     if (this.open && advanceShutdown(this)) {
       sendGoAway(this, Http2Error.NO_ERROR);
       this.close(this.peerError, false);
     }
-    if (this.paused && this.greeted && writer.controlFrames > limit) {
+    if (this.paused && this.greeted && this.writer.controlFrames > limit) {
       this.close(limitError("Output that the peer does not read", "maxQueuedControlFrames", limit));
     }
-    if (writer.size === 0 || (this.open && !flowing)) return false;
+    if (this.writer.size === 0 || (this.open && !flowing)) return false;
 
-    const chunks = writer.take();
+    const chunks = this.writer.take();
     const reply = this.open ? null : this.#preface.http1Reply();
     if (this.tap && !reply) {
       for (const chunk of chunks) this.tap(true, chunk);

@@ -5,11 +5,9 @@ import {
   calculateMaxHeaderListSizeGoAway,
   headerListSizeExceeded,
 } from "../protocol/codec_util.ts";
-import { limitError, protocolError } from "../protocol/errors.ts";
+import { limitError, refusePeer } from "../protocol/errors.ts";
 import type { Shared } from "./shared.ts";
 import { receiveHeaders } from "./stream_receiver.ts";
-
-const SMALL_CONTINUATION = 1024;
 
 /** Joins the fragments of a header block within the limits, decodes it, and passes it on. */
 export class HeaderBlocks {
@@ -24,24 +22,26 @@ export class HeaderBlocks {
   }
 
   /** Nothing may come between the frames of a block (RFC 9113, section 4.3). */
-  checkOrder({ type, streamId }: Frame): void {
+  checkOrder(frame: Frame): void {
     const first = this.#first;
     if (!first) {
-      if (type === CONTINUATION) throw protocolError("CONTINUATION has no block to continue");
-    } else if (type !== CONTINUATION || streamId !== first.streamId) {
-      throw protocolError(`${frameName(type)} interrupts the headers of stream ${first.streamId}`);
+      if (frame.type === CONTINUATION) refusePeer("CONTINUATION has no block to continue");
+    } else if (frame.type !== CONTINUATION || frame.streamId !== first.streamId) {
+      refusePeer(`${frameName(frame.type)} interrupts the headers of stream ${first.streamId}`);
     }
   }
 
   add(frame: Frame, bytes: Uint8Array, start: number, end: number): void {
-    const { local: { maxHeaderListSize }, limits, decoder } = this.#shared;
+    const SMALL_CONTINUATION = 1024;
+    const shared = this.#shared;
+    const { maxHeaderListSize } = shared.local;
     const fragments = this.#fragments;
     const first = this.#first;
     const last = frame.flags & END_HEADERS;
     const maxLength = calculateMaxHeaderListSizeGoAway(maxHeaderListSize);
     if (fragments.length + end - start > maxLength) headerListSizeExceeded(maxHeaderListSize);
     if (first || !last) {
-      const limit = limits.maxSmallContinuationFrames;
+      const limit = shared.limits.maxSmallContinuationFrames;
       if (!first) this.#smallFrames = 0;
       else if (end - start < SMALL_CONTINUATION && ++this.#smallFrames > limit) {
         throw limitError("A header block", "maxSmallContinuationFrames", limit);
@@ -53,7 +53,7 @@ export class HeaderBlocks {
       start = 0;
       end = bytes.length;
     }
-    const fields = decoder.decode(bytes, start, end, maxHeaderListSize);
-    receiveHeaders(this.#shared, first ?? frame, fields);
+    const fields = shared.decoder.decode(bytes, start, end, maxHeaderListSize);
+    receiveHeaders(shared, first ?? frame, fields);
   }
 }

@@ -20,24 +20,24 @@ function scan(fields: readonly Field[]): string | null {
   let regular = false;
   for (let index = 0; index < fields.length; index++) {
     const field = fields[index];
-    const { kind, name, value } = field;
+    const { kind } = field;
     if (kind >= Kind.REGULAR) {
       regular = true;
       const fault = kind !== Kind.REGULAR && scanSpecial(field);
       if (fault) return fault;
       continue;
     }
-    if (regular) return `${name} follows a regular header`;
-    if (pseudo & kind) return `${name} is repeated`;
+    if (regular) return `${field.name} follows a regular header`;
+    if (pseudo & kind) return `${field.name} is repeated`;
     pseudo |= kind;
-    values[kind] = value;
+    values[kind] = field.value;
   }
   return null;
 }
 
 function scanSpecial(field: Field): string | null {
-  const { kind, name, value } = field;
-  if (kind !== Kind.SPECIAL) return field.fault;
+  const { name, value } = field;
+  if (field.kind !== Kind.SPECIAL) return field.fault;
   if (name === "content-length") {
     if (contentLength >= 0 && contentLength !== +value) return `${name} has two different values`;
     contentLength = +value;

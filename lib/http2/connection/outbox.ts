@@ -30,14 +30,14 @@ function checkExtension(frame: unknown, rule: string): asserts frame is Http2Unk
 }
 
 /** The message that we are sending on a stream. */
-function openMessage({ server }: Shared, stream: Stream): Message {
-  const message = server ? stream.response : stream.request;
+function openMessage(shared: Shared, stream: Stream): Message {
+  const message = shared.server ? stream.response : stream.request;
   if (message.ended) refuseMistake("This side of the stream has already ended");
   return message;
 }
 
-function checkSize({ remote }: Shared, stream: Stream, fields: readonly Field[]): void {
-  const limit = remote.maxHeaderListSize;
+function checkSize(shared: Shared, stream: Stream, fields: readonly Field[]): void {
+  const limit = shared.remote.maxHeaderListSize;
   if (listSize(fields) > limit) headerListSizeExceeded(stream.id, limit, false);
 }
 
@@ -80,29 +80,28 @@ export function queueWrite(
 }
 
 /** Sends an unknown frame on stream 0. */
-export function writeExtension({ writer }: Shared, frame: unknown): void {
+export function writeExtension(shared: Shared, frame: unknown): void {
   checkExtension(frame, "A connection writes only unknown frames");
-  writer.frame(frame.frameType, frame.flags, 0, frame.content);
-  writer.controlFrames++;
+  shared.writer.frame(frame.frameType, frame.flags, 0, frame.content);
+  shared.writer.controlFrames++;
 }
 
 /** Promises a stream at once, which puts the promise ahead of any frame that refers to it. */
 export function promiseStream(shared: Shared, parent: Stream, fields: readonly Field[]): Stream {
-  const { server, remote, streams, writer } = shared;
-  if (!server || parent.local) {
+  if (!shared.server || parent.local) {
     refuseMistake("Only a server can push, on a stream that a client opened");
   }
-  if (!remote.enablePush) refuseMistake("The client has not set enablePush");
+  if (!shared.remote.enablePush) refuseMistake("The client has not set enablePush");
   openMessage(shared, parent);
   checkSize(shared, parent, fields);
   const stream = new Stream(true);
   refuseMistake(stream.request.promisedHeaders(fields));
 
-  streams.add(stream);
+  shared.streams.add(stream);
   if (stream.refused) return stream;
   stream.remoteEnded = true;
   shared.start(stream, RESERVED);
   shared.sendHeaders(parent.id, fields, 0, 0, stream.id);
-  writer.controlFrames++;
+  shared.writer.controlFrames++;
   return stream;
 }

@@ -1,9 +1,11 @@
-import type { Shared } from "./shared.ts";
+import type { FrameWriter } from "../frames/frame_writer.ts";
+import type { Http2Limits } from "../protocol/limits.ts";
 import type { WriteCallback } from "./stream.ts";
 
 /** Matches our PINGs with their answers, and keeps watch over a silent connection. */
 export class Pings {
-  readonly #shared: Shared;
+  readonly #writer: FrameWriter;
+  readonly #limits: Http2Limits;
   readonly #unanswered = new Map<bigint, WriteCallback>();
   #next = 1n;
   /** When the silence since the latest input calls for a PING. */
@@ -13,13 +15,14 @@ export class Pings {
   /** When `checkAlive` is next due. Input does not move it, which spares the transport's timer. */
   deadline = Infinity;
 
-  constructor(shared: Shared) {
-    this.#shared = shared;
+  constructor(writer: FrameWriter, limits: Http2Limits) {
+    this.#writer = writer;
+    this.#limits = limits;
   }
 
   send(callback: WriteCallback): void {
     this.#unanswered.set(this.#next, callback);
-    this.#shared.writer.ping(this.#next++, false);
+    this.#writer.ping(this.#next++, false);
   }
 
   answered(content: bigint): void {
@@ -27,21 +30,19 @@ export class Pings {
     this.#unanswered.delete(content);
   }
 
-  heard(): void {
-    const { clock, limits } = this.#shared;
-    this.#probeAt = clock() + limits.keepAliveIntervalMillis;
+  heard(now: number): void {
+    this.#probeAt = now + this.#limits.keepAliveIntervalMillis;
     this.#probed = false;
     this.deadline = Math.min(this.deadline, this.#probeAt);
   }
 
   /** Sends a PING after one silence, and gives false after a second. */
   checkAlive(now: number): boolean {
-    const { limits, writer } = this.#shared;
     if (now < this.deadline) return true;
     if (this.#probed) return false;
     this.#probed = now >= this.#probeAt;
-    this.deadline = this.#probed ? now + limits.keepAliveTimeoutMillis : this.#probeAt;
-    if (this.#probed) writer.ping(0n, false);
+    this.deadline = this.#probed ? now + this.#limits.keepAliveTimeoutMillis : this.#probeAt;
+    if (this.#probed) this.#writer.ping(0n, false);
     return true;
   }
 

@@ -2,7 +2,6 @@ import { decodeLatin1 } from "../../bytes/latin1.ts";
 import { connectionPrefaceBuf } from "../protocol/codec_util.ts";
 import { type Http2Exception, protocolError, quote, refusePeer } from "../protocol/errors.ts";
 
-const KEPT_BYTES = 128;
 const HTTP1 = /^(HTTP\/1\.|(?!PRI )[A-Z]+ (\/|\S+ HTTP\/1\.))/;
 // deno-lint-ignore no-control-regex -- These begin an alert and a handshake.
 const TLS = /^[\x15\x16]\x03/;
@@ -19,6 +18,7 @@ export class Preface {
 
   /** Takes input that comes before the peer's SETTINGS, and returns where its frames begin. */
   read(chunk: Uint8Array): number {
+    const KEPT_BYTES = 128;
     const expected = connectionPrefaceBuf();
     const before = this.#firstBytes.length;
     this.#firstBytes += decodeLatin1(chunk, 0, Math.min(chunk.length, KEPT_BYTES - before));

@@ -22,11 +22,11 @@ export function countArrived(shared: Shared, length: number): void {
 }
 
 /** A stream's credit returns as the application reads, which is what slows the sender. */
-export function countRead({ local, writer }: Shared, stream: Stream, length: number): void {
+export function countRead(shared: Shared, stream: Stream, length: number): void {
   if (stream.state !== ACTIVE || stream.remoteEnded) return;
   const unreturned = stream.unreturned += length;
-  if (unreturned === 0 || unreturned < local.initialWindowSize >> 1) return;
-  writer.windowUpdate(stream.id, unreturned);
+  if (unreturned === 0 || unreturned < shared.local.initialWindowSize >> 1) return;
+  shared.writer.windowUpdate(stream.id, unreturned);
   stream.receiveWindow += unreturned;
   stream.unreturned = 0;
 }

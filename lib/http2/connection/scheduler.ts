@@ -11,12 +11,6 @@ import type { Shared } from "./shared.ts";
 import { ACTIVE, CLOSED, IDLE, type Stream, type Write } from "./stream.ts";
 import { MAX_STREAM_ID } from "./stream_table.ts";
 
-/** A stream's turn ends once it has sent this much. */
-const TURN_BYTES = 16_384;
-/** However large a frame the peer takes, other streams should not wait behind more than this. */
-const LARGEST_DATA_FRAME = 65_536;
-/** The output at which one transport write is full, so that later control frames wait behind little. */
-const WRITE_BYTES = 262_144;
 /** The output up to which a closing stream may still send what it has flushed. */
 const PARTING_BYTES = 4_194_304;
 
@@ -38,21 +32,24 @@ export function credit(shared: Shared, change: number, stream?: Stream): void {
 }
 
 export function fillOutput(shared: Shared): void {
-  const { writer, ready, starved } = shared;
-  for (let first = true; writer.size < WRITE_BYTES; first = false) {
-    const resumed = shared.windowSize > 0 ? starved.peek() : null;
-    const stream = resumed ?? ready.poll();
+  // One transport write is full at this size, so that later control frames wait behind little.
+  const WRITE_BYTES = 262_144;
+  // A stream's turn ends once it has sent this much.
+  const TURN_BYTES = 16_384;
+  for (let first = true; shared.writer.size < WRITE_BYTES; first = false) {
+    const resumed = shared.windowSize > 0 ? shared.starved.peek() : null;
+    const stream = resumed ?? shared.ready.poll();
     if (!stream) return;
     // It stays marked during its turn, so that a flush from a callback cannot queue it twice.
-    const blocked = sendFlushed(shared, stream, writer.size + TURN_BYTES);
+    const blocked = sendFlushed(shared, stream, shared.writer.size + TURN_BYTES);
     if (resumed) {
       // What another stream left of the credit is no turn, or one might only ever get crumbs.
       if (blocked && !first && stream.windowSize > 0) continue;
-      starved.poll();
+      shared.starved.poll();
     }
     stream.scheduled = false;
-    if (!blocked) schedule(shared, stream, ready);
-    else if (stream.windowSize > 0) schedule(shared, stream, starved);
+    if (!blocked) schedule(shared, stream, shared.ready);
+    else if (stream.windowSize > 0) schedule(shared, stream, shared.starved);
   }
 }
 
@@ -69,17 +66,16 @@ function schedule(shared: Shared, stream: Stream, queue: LinkedQueue<Stream>): v
 }
 
 /**
- * Sends what a stream has flushed, until the output reaches `limit`. True means that a window stopped
- * it first. With no limit given it is out of turn, so that a close does not overtake the writes.
+ * Sends what a stream has flushed, until the output reaches `limit`. True means that a window
+ * stopped it first. A close calls it out of turn, with no `limit`, so as not to overtake writes.
  */
 export function sendFlushed(shared: Shared, stream: Stream, limit = PARTING_BYTES): boolean {
-  const { writer, streams } = shared;
-  while (stream.flushed > 0 && stream.state !== CLOSED && writer.size < limit) {
+  while (stream.flushed > 0 && stream.state !== CLOSED && shared.writer.size < limit) {
     const write = stream.writes.peek()!;
     if (write.type === DATA) {
       if (!sendData(shared, stream, write)) return true;
     } else if (write.type !== HEADERS) {
-      writer.frame(write.type, write.flags, stream.id, write.bytes);
+      shared.writer.frame(write.type, write.flags, stream.id, write.bytes);
       stream.pendingBytes -= FRAME_HEADER_LENGTH + write.bytes.length;
     } else if (stream.state === ACTIVE || activate(shared, stream)) {
       stream.answered = true;
@@ -87,7 +83,7 @@ export function sendFlushed(shared: Shared, stream: Stream, limit = PARTING_BYTE
     } else break;
 
     if (write.type !== DATA || write.sent === write.bytes.length) finish(stream, write);
-    if (stream.localEnded && stream.remoteEnded) streams.close(stream, null);
+    if (stream.localEnded && stream.remoteEnded) shared.streams.close(stream, null);
     else stream.listener.onSent();
   }
   return false;
@@ -102,13 +98,14 @@ function finish(stream: Stream, write: Write): void {
 
 /** Sends one frame of a write, unless a window is shut. */
 function sendData(shared: Shared, stream: Stream, write: Write): boolean {
-  const { writer } = shared;
+  // However large a frame the peer takes, other streams should not wait behind more than this.
+  const LARGEST_DATA_FRAME = 65_536;
   const pendingBytes = write.bytes.length - write.sent;
   if (pendingBytes === 0 && write.flags !== END_STREAM) return true;
   const windowSize = Math.min(
     stream.windowSize,
     shared.windowSize,
-    writer.maxFrameSize,
+    shared.remote.maxFrameSize,
     LARGEST_DATA_FRAME,
   );
   const length = streamableBytes({ pendingBytes, windowSize });
@@ -119,7 +116,8 @@ function sendData(shared: Shared, stream: Stream, write: Write): boolean {
   const padding = last ? Math.max(0, Math.min(write.padding, windowSize - length)) : 0;
   const start = write.sent;
   write.sent += length;
-  writer.frame(DATA, last ? write.flags : 0, stream.id, write.bytes, start, write.sent, padding);
+  const flags = last ? write.flags : 0;
+  shared.writer.frame(DATA, flags, stream.id, write.bytes, start, write.sent, padding);
   stream.pendingBytes -= length;
   stream.windowSize -= length + padding;
   shared.windowSize -= length + padding;
@@ -128,16 +126,16 @@ function sendData(shared: Shared, stream: Stream, write: Write): boolean {
 
 /** Opens a stream of ours as its first HEADERS leaves, which keeps ids in order on the wire. */
 function activate(shared: Shared, stream: Stream): boolean {
-  const { streams, remote: { maxConcurrentStreams: limit } } = shared;
-  const refusal = streams.activeLocal >= limit
+  const limit = shared.remote.maxConcurrentStreams;
+  const refusal = shared.streams.activeLocal >= limit
     ? exceeds("A new stream", "the peer's maxConcurrentStreams", limit)
-    : stream.state === IDLE && (stream.refused || streams.nextLocalId > MAX_STREAM_ID)
-    ? streams.refusal
+    : stream.state === IDLE && (stream.refused || shared.streams.nextLocalId > MAX_STREAM_ID)
+    ? shared.streams.refusal
     : null;
   if (refusal) {
     const code = Http2Error.REFUSED_STREAM;
     shared.reset(stream, code, stream.error(code, refusal, true));
   } else if (stream.state === IDLE) shared.start(stream, ACTIVE);
-  else streams.move(stream, ACTIVE);
+  else shared.streams.move(stream, ACTIVE);
   return !refusal;
 }

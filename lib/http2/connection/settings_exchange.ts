@@ -12,7 +12,7 @@ import {
   toEntries,
 } from "../protocol/settings.ts";
 import { Http2SettingsFrame } from "./channel_frames.ts";
-import type { Parts } from "./parts.ts";
+import type { Shared } from "./shared.ts";
 import { countRead } from "./receive_windows.ts";
 import { credit } from "./scheduler.ts";
 import { IDLE, type WriteCallback } from "./stream.ts";
@@ -30,71 +30,70 @@ function changeFault(
 }
 
 export function sendSettings(
-  parts: Parts,
+  shared: Shared,
   changes: Partial<Http2Settings>,
   callback?: WriteCallback,
 ): void {
-  const { server, local, advertised, writer, clock } = parts;
   const entries = toEntries(changes);
   const settings = fromEntries(entries);
-  refuseMistake(changeFault(server, advertised, settings));
+  refuseMistake(changeFault(shared.server, shared.advertised, settings));
   // This limit guards our memory, and so cannot wait for a peer that may never acknowledge.
-  local.maxConcurrentStreams = settings.maxConcurrentStreams ?? local.maxConcurrentStreams;
-  Object.assign(advertised, settings);
-  writer.settings(entries, false);
-  parts.unacknowledged.offer({ settings, sentAt: clock(), callback });
+  shared.local.maxConcurrentStreams = settings.maxConcurrentStreams ??
+    shared.local.maxConcurrentStreams;
+  Object.assign(shared.advertised, settings);
+  shared.writer.settings(entries, false);
+  shared.unacknowledged.offer({ settings, sentAt: shared.clock(), callback });
 }
 
-export function receiveSettingsAck(parts: Parts): void {
-  const sent = parts.unacknowledged.poll();
+export function receiveSettingsAck(shared: Shared): void {
+  const sent = shared.unacknowledged.poll();
   if (!sent) throw protocolError("The peer acknowledged SETTINGS that we never sent");
-  enforceSettings(parts, sent.settings);
+  enforceSettings(shared, sent.settings);
   sent.callback?.(null);
 }
 
-export function enforceSettings(parts: Parts, settings: Partial<Http2Settings>): void {
-  const { local, streams, reader, decoder } = parts;
+export function enforceSettings(shared: Shared, settings: Partial<Http2Settings>): void {
+  const { local } = shared;
   const { initialWindowSize, maxConcurrentStreams } = local;
   Object.assign(local, settings, { maxConcurrentStreams });
-  reader.maxFrameSize = local.maxFrameSize;
-  decoder.setMaxTableSize(local.headerTableSize);
+  shared.decoder.setMaxTableSize(local.headerTableSize);
   const change = local.initialWindowSize - initialWindowSize;
-  for (const stream of change ? streams.all : []) {
+  for (const stream of change ? shared.streams.all : []) {
     stream.receiveWindow += change;
     // A smaller window can make withheld credit due.
-    countRead(parts, stream, 0);
+    countRead(shared, stream, 0);
   }
 }
 
 /** Applies the peer's settings, without acknowledging them. */
 export function applySettings(
-  parts: Parts,
+  shared: Shared,
   entries: readonly SettingEntry[],
 ): Partial<Http2Settings> {
-  const { server, remote, streams, writer, encoder } = parts;
+  const { remote } = shared;
   const settings = fromEntries(entries);
-  refusePeer(changeFault(!server, remote, settings));
+  refusePeer(changeFault(!shared.server, remote, settings));
   for (const [id, size] of entries) {
     // The peer's size is an offer, and a table above the usual size would be our memory.
     if (id !== SETTINGS_HEADER_TABLE_SIZE) continue;
-    encoder.setMaxTableSize(Math.min(size, DEFAULT_HEADER_TABLE_SIZE));
+    shared.encoder.setMaxTableSize(Math.min(size, DEFAULT_HEADER_TABLE_SIZE));
   }
   const { initialWindowSize } = remote;
   Object.assign(remote, settings);
   const change = remote.initialWindowSize - initialWindowSize;
-  writer.maxFrameSize = remote.maxFrameSize;
-  for (const stream of change ? streams.all : []) {
-    if (stream.state !== IDLE) credit(parts, change, stream);
+  for (const stream of change ? shared.streams.all : []) {
+    if (stream.state !== IDLE) credit(shared, change, stream);
   }
   return settings;
 }
 
-export function receiveSettings(parts: Parts, entries: readonly SettingEntry[]): void {
-  const { server, remote, greeted, writer, listener } = parts;
+export function receiveSettings(shared: Shared, entries: readonly SettingEntry[]): void {
   // The limit that a client assumed gives way to the stated one, or to none.
-  if (!greeted && !server) remote.maxConcurrentStreams = MAX_CONCURRENT_STREAMS;
-  const settings = applySettings(parts, entries);
-  parts.greeted = true;
-  writer.settings([], true);
-  listener.onRead(new Http2SettingsFrame(settings));
+  if (!shared.greeted && !shared.server) {
+    shared.remote.maxConcurrentStreams = MAX_CONCURRENT_STREAMS;
+  }
+  const settings = applySettings(shared, entries);
+  shared.greeted = true;
+  shared.writer.settings([], true);
+  shared.listener.onRead(new Http2SettingsFrame(settings));
 }

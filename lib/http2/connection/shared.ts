@@ -13,11 +13,19 @@ import type { Field } from "../protocol/field.ts";
 import type { Http2Limits } from "../protocol/limits.ts";
 import { type Http2Settings, PROTOCOL_DEFAULTS } from "../protocol/settings.ts";
 import type { ConnectionListener } from "./events.ts";
-import { CLOSED, IDLE, type Stream } from "./stream.ts";
+import { Pings } from "./pings.ts";
+import { CLOSED, IDLE, type Stream, type WriteCallback } from "./stream.ts";
 import { StreamTable } from "./stream_table.ts";
 import { tokenBucket } from "./token_bucket.ts";
 
-/** What the parts of one connection have in common. */
+/** A SETTINGS frame of ours that awaits its ACK. */
+interface SentSettings {
+  readonly settings: Partial<Http2Settings>;
+  readonly sentAt: number;
+  readonly callback: WriteCallback | undefined;
+}
+
+/** The state of one connection, which the functions of this folder work on. */
 export class Shared {
   declare readonly server: boolean;
   declare readonly limits: Http2Limits;
@@ -26,7 +34,7 @@ export class Shared {
   declare readonly streams: StreamTable;
   /** Takes one of the resets that `maxResetBurst` and its rate allow. */
   declare readonly mayReset: (now: number) => boolean;
-  readonly writer = new FrameWriter();
+  declare readonly pings: Pings;
   readonly encoder = new FieldEncoder(DEFAULT_HEADER_TABLE_SIZE);
   readonly decoder = new FieldDecoder(DEFAULT_HEADER_TABLE_SIZE);
   /** Our settings that are in force. */
@@ -34,6 +42,8 @@ export class Shared {
   /** Our settings as they will be once every change is acknowledged. */
   readonly advertised: Http2Settings = { ...PROTOCOL_DEFAULTS };
   readonly remote: Http2Settings = { ...PROTOCOL_DEFAULTS };
+  readonly unacknowledged = new LinkedQueue<SentSettings>();
+  readonly writer = new FrameWriter(this.remote);
   /** The peer's window for the whole connection. */
   windowSize = DEFAULT_WINDOW_SIZE;
   /** Streams that wait for their turn to send. */
@@ -64,6 +74,7 @@ export class Shared {
     this.clock = clock;
     this.listener = listener;
     this.streams = new StreamTable(server);
+    this.pings = new Pings(this.writer, limits);
     this.mayReset = tokenBucket(limits.maxResetBurst, limits.maxResetsPerSecond);
     if (!server) this.remote.maxConcurrentStreams = SMALLEST_MAX_CONCURRENT_STREAMS;
   }

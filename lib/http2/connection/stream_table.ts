@@ -1,5 +1,5 @@
 import { isOutboundStream } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception, protocolError } from "../protocol/errors.ts";
+import { Http2Error, Http2Exception, refusePeer } from "../protocol/errors.ts";
 import { Http2ResetFrame } from "./channel_frames.ts";
 import { ACTIVE, CLOSED, IDLE, RESERVED, type Stream } from "./stream.ts";
 
@@ -73,7 +73,7 @@ export class StreamTable {
       throw new Http2Exception(Http2Error.STREAM_CLOSED, `The peer had already ended stream ${id}`);
     }
     if (id > this.#skippedAbove && id < this.#skippedBelow && !isOutboundStream(this.#server, id)) {
-      throw protocolError(`Stream ${id} came after stream ${this.#skippedBelow}`);
+      refusePeer(`Stream ${id} came after stream ${this.#skippedBelow}`);
     }
     if (this.#endedByPeer[slot] !== -id) return false;
     this.#endedByPeer[slot] = 0;
@@ -96,7 +96,7 @@ export class StreamTable {
     stream.refused = stream.local && this.refusal !== null;
   }
 
-  /** Makes a stream RESERVED or ACTIVE, with the peer's id for it or else the next of ours. */
+  /** Makes a stream RESERVED or ACTIVE, with the peer's id for it or else our next. */
   start(stream: Stream, state: number, id: number = this.nextLocalId): void {
     if (stream.local && (this.nextLocalId += 2) > MAX_STREAM_ID) {
       this.refusal ??= "The connection is out of stream ids";

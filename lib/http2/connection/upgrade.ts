@@ -1,7 +1,7 @@
 import { decodeLatin1 } from "../../bytes/latin1.ts";
 import { readSettings, writeSettings } from "../frames/settings_payload.ts";
 import { HTTP_UPGRADE_STREAM_ID } from "../protocol/codec_util.ts";
-import { protocolError, quote, refusePeer } from "../protocol/errors.ts";
+import { quote, refusePeer } from "../protocol/errors.ts";
 import { type Http2Headers, snapshot } from "../protocol/headers.ts";
 import { type Http2Settings, toEntries } from "../protocol/settings.ts";
 import { Http2DataFrame, Http2HeadersFrame } from "./channel_frames.ts";
@@ -18,7 +18,7 @@ export function encodeUpgradeSettings(settings: Partial<Http2Settings>): string 
 function decodeUpgradeSettings(value: string): Uint8Array {
   // Each setting is six bytes, and so eight digits with no padding.
   if (typeof value !== "string" || value.length % 8 !== 0 || /[^\w-]/.test(value)) {
-    throw protocolError(`HTTP2-Settings must be settings in base64url, got ${quote(`${value}`)}`);
+    refusePeer(`HTTP2-Settings must be settings in base64url, got ${quote(`${value}`)}`);
   }
   const text = atob(value.replaceAll("-", "+").replaceAll("_", "/"));
   return Uint8Array.from(text, (character) => character.charCodeAt(0));
@@ -61,7 +61,6 @@ export function upgradeServer(
   body: Uint8Array,
 ): void {
   checkFresh(connection, true);
-  const { streams, listener } = connection;
   const stream = new Stream(false);
   const hasBody = body.length > 0;
   refusePeer(stream.request.headers(snapshot(request), !hasBody));
@@ -70,10 +69,10 @@ export function upgradeServer(
   applySettings(connection, readSettings(payload, 0, payload.length));
 
   stream.remoteEnded = true;
-  streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
+  connection.streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
   connection.start(stream, ACTIVE, HTTP_UPGRADE_STREAM_ID);
-  listener.onStream(stream);
+  connection.listener.onStream(stream);
   stream.listener.onRead(new Http2HeadersFrame(request, !hasBody));
   if (hasBody) stream.listener.onRead(new Http2DataFrame(body, true));
-  listener.onBatchEnd();
+  connection.listener.onBatchEnd();
 }

@@ -1,6 +1,6 @@
 import { readUint32 } from "../../bytes/integers.ts";
 import { isOutboundStream, readUnsignedInt, SETTING_ENTRY_LENGTH } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception, protocolError } from "../protocol/errors.ts";
+import { Http2Error, Http2Exception, refusePeer } from "../protocol/errors.ts";
 import * as Type from "./frame_type.ts";
 
 /** The frame being read. One object serves every frame, so a listener must not keep it. */
@@ -13,7 +13,7 @@ export interface Frame {
   padding: number;
   /** Bytes in the fields that come just ahead of the content. */
   fixed: number;
-  /** The first of those fields: a dependency, a promised or last stream, or an increment. Else 0. */
+  /** The first of those fields, or 0: a dependency, a promised or last stream, or an increment. */
   value: number;
   /** The error code of RST_STREAM or GOAWAY. */
   code: number;
@@ -31,8 +31,8 @@ export interface FrameListener {
 /** `Frame.fixed` by type. HEADERS has those of PRIORITY if a flag says so. */
 const FIXED = [0, 0, 5, 4, 0, 4, 8, 8, 4, 0];
 
-function sizeFault({ type, length }: Frame, expected: string | number): string {
-  return `${Type.frameName(type)} must be ${expected} bytes long, got ${length}`;
+function sizeFault(frame: Frame, expected: string | number): string {
+  return `${Type.frameName(frame.type)} must be ${expected} bytes long, got ${frame.length}`;
 }
 
 function refuseSize(frame: Frame, expected: string | number): never {
@@ -51,7 +51,7 @@ export function parseHead(frame: Frame, bytes: Uint8Array, at: number, maxFrameS
 
   const ofConnection = type === Type.SETTINGS || type === Type.PING || type === Type.GOAWAY;
   if (type !== Type.WINDOW_UPDATE && ofConnection !== (streamId === 0)) {
-    throw protocolError(`${Type.frameName(type)} cannot be on stream ${streamId}`);
+    refusePeer(`${Type.frameName(type)} cannot be on stream ${streamId}`);
   }
   frame.fixed = FIXED[type === Type.HEADERS && flags & Type.HAS_PRIORITY ? Type.PRIORITY : type];
   if (type <= Type.HEADERS || type === Type.PUSH_PROMISE || type === Type.GOAWAY) {
@@ -67,23 +67,23 @@ export function parseHead(frame: Frame, bytes: Uint8Array, at: number, maxFrameS
 
 /** Parses the whole payload that begins at `at`, and tells the listener. */
 export function parsePayload(frame: Frame, bytes: Uint8Array, at: number, to: FrameListener): void {
-  const { type, length, fixed } = frame;
-  if (type === Type.PRIORITY && length !== fixed) {
+  const { type, fixed } = frame;
+  if (type === Type.PRIORITY && frame.length !== fixed) {
     return to.onStreamFault(frame, Http2Error.FRAME_SIZE_ERROR, sizeFault(frame, fixed));
   }
   if (frame.padding) frame.padding += bytes[at++];
   const start = at + fixed;
-  const end = at + length - frame.padding;
-  if (end < start) throw protocolError(`${Type.frameName(type)} has more padding than payload`);
+  const end = at + frame.length - frame.padding;
+  if (end < start) refusePeer(`${Type.frameName(type)} has more padding than payload`);
   if (fixed) {
     const value = frame.value = readUnsignedInt(bytes, at);
     frame.code = readUint32(bytes, start - 4);
     if (type === Type.PUSH_PROMISE && !isOutboundStream(true, value)) {
-      throw protocolError(`Stream ${value} cannot be promised`);
+      refusePeer(`Stream ${value} cannot be promised`);
     }
     if (type === Type.WINDOW_UPDATE && value === 0) {
       const message = "WINDOW_UPDATE must not be 0";
-      if (frame.streamId === 0) throw protocolError(message);
+      if (frame.streamId === 0) refusePeer(message);
       return to.onStreamFault(frame, Http2Error.PROTOCOL_ERROR, message);
     }
   }

@@ -1,12 +1,13 @@
-import { DEFAULT_MAX_FRAME_SIZE, FRAME_HEADER_LENGTH } from "../protocol/codec_util.ts";
+import { FRAME_HEADER_LENGTH } from "../protocol/codec_util.ts";
+import type { FrameLimit } from "../protocol/settings.ts";
 import { ByteCollector } from "./byte_collector.ts";
 import { type FrameListener, parseHead, parsePayload } from "./frame_parser.ts";
 import { DATA } from "./frame_type.ts";
 
 /** Finds the frames in chunks that are cut anywhere. Only a frame that is cut gets copied. */
 export class FrameReader {
-  maxFrameSize = DEFAULT_MAX_FRAME_SIZE;
   readonly #listener: FrameListener;
+  readonly #limit: FrameLimit;
   readonly #splitDataFrom: number;
   readonly #frame = {
     length: 0,
@@ -26,8 +27,9 @@ export class FrameReader {
    * Where a chunk ends at least `splitDataFrom` bytes into a DATA frame, those bytes pass at once
    * as a frame of their own. That means the same, and saves copying them.
    */
-  constructor(listener: FrameListener, splitDataFrom = Infinity) {
+  constructor(listener: FrameListener, limit: FrameLimit, splitDataFrom = Infinity) {
     this.#listener = listener;
+    this.#limit = limit;
     this.#splitDataFrom = splitDataFrom;
   }
 
@@ -42,24 +44,23 @@ export class FrameReader {
     while (!this.#stopped) {
       const needed = this.#inPayload ? this.#frame.length : FRAME_HEADER_LENGTH;
       const available = chunk.length - at;
-      const partial = this.#partial;
-      if (partial.length === 0 && available >= needed) {
+      if (this.#partial.length === 0 && available >= needed) {
         this.#complete(chunk, at);
         at += needed;
         continue;
       }
       if (available === 0 || this.#splitData(chunk, at)) return;
-      const end = at + Math.min(available, needed - partial.length);
-      partial.append(chunk, at, end, needed);
+      const end = at + Math.min(available, needed - this.#partial.length);
+      this.#partial.append(chunk, at, end, needed);
       at = end;
-      if (partial.length === needed) this.#complete(partial.take(), 0);
+      if (this.#partial.length === needed) this.#complete(this.#partial.take(), 0);
     }
   }
 
   #complete(bytes: Uint8Array, at: number): void {
     this.#inPayload = !this.#inPayload;
     if (!this.#inPayload) return parsePayload(this.#frame, bytes, at, this.#listener);
-    parseHead(this.#frame, bytes, at, this.maxFrameSize);
+    parseHead(this.#frame, bytes, at, this.#limit.maxFrameSize);
     this.#listener.onFrameHead?.(this.#frame);
   }
 

@@ -1,10 +1,6 @@
 import { writeUint32 } from "../../bytes/integers.ts";
-import {
-  DEFAULT_MAX_FRAME_SIZE,
-  FRAME_HEADER_LENGTH,
-  writeFrameHeader,
-} from "../protocol/codec_util.ts";
-import type { SettingEntry } from "../protocol/settings.ts";
+import { FRAME_HEADER_LENGTH, writeFrameHeader } from "../protocol/codec_util.ts";
+import type { FrameLimit, SettingEntry } from "../protocol/settings.ts";
 import { NO_BYTES } from "./byte_collector.ts";
 import * as Type from "./frame_type.ts";
 import { OutputBuffer } from "./output_buffer.ts";
@@ -14,10 +10,15 @@ const NO_WORDS: readonly number[] = [];
 
 /** Writes frames. Padding always counts its length byte, so 0 means none. */
 export class FrameWriter extends OutputBuffer {
-  /** The peer's limit. Header blocks are split to fit it; DATA is the caller's to split. */
-  maxFrameSize = DEFAULT_MAX_FRAME_SIZE;
   /** How many control frames are in the output. */
   controlFrames = 0;
+  readonly #peer: FrameLimit;
+
+  /** Header blocks are split to fit the peer's limit; DATA is the caller's to split. */
+  constructor(peer: FrameLimit) {
+    super();
+    this.#peer = peer;
+  }
 
   override take(): Uint8Array[] {
     this.controlFrames = 0;
@@ -38,14 +39,8 @@ export class FrameWriter extends OutputBuffer {
     const fixed = words.length * 4;
     const length = fixed + end - start + padding;
     let at = this.claim(FRAME_HEADER_LENGTH + (padding && 1) + fixed);
-    at = writeFrameHeader(
-      this.slab,
-      length,
-      type,
-      flags | (padding && Type.PADDED),
-      streamId,
-      at,
-    );
+    if (padding) flags |= Type.PADDED;
+    at = writeFrameHeader(this.slab, length, type, flags, streamId, at);
     if (padding) this.slab[at++] = padding - 1;
     for (let index = 0; index < words.length; index++) {
       writeUint32(this.slab, at + index * 4, words[index]);
@@ -54,7 +49,7 @@ export class FrameWriter extends OutputBuffer {
     if (padding) this.claim(padding - 1);
   }
 
-  /** Writes HEADERS, or with `promisedId` a PUSH_PROMISE, and all the CONTINUATION that it needs. */
+  /** Writes HEADERS, or with `promisedId` a PUSH_PROMISE, and the CONTINUATION that it needs. */
   block(
     streamId: number,
     block: Uint8Array,
@@ -65,28 +60,14 @@ export class FrameWriter extends OutputBuffer {
   ): void {
     const words = promisedId ? [promisedId] : NO_WORDS;
     const type = promisedId ? Type.PUSH_PROMISE : Type.HEADERS;
-    let end = Math.min(length, this.maxFrameSize - padding - words.length * 4);
-    this.frame(
-      type,
-      flags | (end < length ? 0 : Type.END_HEADERS),
-      streamId,
-      block,
-      0,
-      end,
-      padding,
-      words,
-    );
+    let end = Math.min(length, this.#peer.maxFrameSize - padding - words.length * 4);
+    if (end === length) flags |= Type.END_HEADERS;
+    this.frame(type, flags, streamId, block, 0, end, padding, words);
     while (end < length) {
       const start = end;
-      end = Math.min(length, start + this.maxFrameSize);
-      this.frame(
-        Type.CONTINUATION,
-        end < length ? 0 : Type.END_HEADERS,
-        streamId,
-        block,
-        start,
-        end,
-      );
+      end = Math.min(length, start + this.#peer.maxFrameSize);
+      flags = end === length ? Type.END_HEADERS : 0;
+      this.frame(Type.CONTINUATION, flags, streamId, block, start, end);
     }
   }
 
@@ -103,7 +84,7 @@ export class FrameWriter extends OutputBuffer {
   }
 
   goAway(lastStreamId: number, code: number, debugData: Uint8Array): void {
-    const content = debugData.subarray(0, this.maxFrameSize - 8);
+    const content = debugData.subarray(0, this.#peer.maxFrameSize - 8);
     this.#control(Type.GOAWAY, 0, 0, [lastStreamId, code], content);
   }
 

@@ -1,10 +1,5 @@
 import { copy, NO_BYTES } from "./byte_collector.ts";
 
-/** Payloads of this size go out as chunks of their own. Smaller ones are cheaper to copy. */
-const BY_REFERENCE_FROM = 4096;
-const SMALLEST_SLAB = 1024;
-const LARGEST_SLAB = 32_768;
-
 /**
  * Bytes on their way out. They are written into a slab that many batches share, since allocating
  * an array costs more than a small request. No part of a slab is ever written twice.
@@ -27,6 +22,8 @@ export class OutputBuffer {
 
   /** Adds a range. If it is `lasting`, it will never change, and need not be copied. */
   add(bytes: Uint8Array, start: number, end: number, lasting?: boolean): void {
+    // Payloads of this size go out as chunks of their own. Smaller ones are cheaper to copy.
+    const BY_REFERENCE_FROM = 4096;
     if (lasting && end - start >= BY_REFERENCE_FROM) {
       this.#seal();
       this.#chunks.push(end - start === bytes.length ? bytes : bytes.subarray(start, end));
@@ -52,6 +49,8 @@ export class OutputBuffer {
 
   /** Slabs start small and grow, so that a quiet connection holds little. */
   #renew(length: number): void {
+    const SMALLEST_SLAB = 1024;
+    const LARGEST_SLAB = 32_768;
     this.#seal();
     const usual = Math.min(Math.max(this.slab.length * 2, SMALLEST_SLAB), LARGEST_SLAB);
     this.slab = new Uint8Array(Math.max(usual, length));

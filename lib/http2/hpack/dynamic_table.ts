@@ -31,16 +31,15 @@ export class DynamicTable {
   }
 
   resize(capacity: number): void {
-    const fields = this.#fields;
-    let first = fields.length - (this.added - this.oldest);
+    let first = this.#fields.length - (this.added - this.oldest);
     while (this.#size > capacity) {
-      const field = fields[first]!;
-      fields[first++] = null;
+      const field = this.#fields[first]!;
+      this.#fields[first++] = null;
       this.#size -= field.size;
       this.#onEvict?.(field, this.oldest);
       this.oldest++;
     }
-    if (first * 2 > fields.length) this.#fields = fields.slice(first);
+    if (first * 2 > this.#fields.length) this.#fields = this.#fields.slice(first);
     this.capacity = capacity;
   }
 }

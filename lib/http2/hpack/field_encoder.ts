@@ -115,15 +115,15 @@ export class FieldEncoder {
     return name;
   }
 
-  #indexOf(name: Name, { name: text, value }: Field): number {
+  #indexOf(name: Name, field: Field): number {
     // Past index 16 no static field has a value.
     for (let index = name.staticIndex; index !== 0 && index <= 16; index++) {
       const candidate = this.#static[index - 1];
-      if (index > name.staticIndex && candidate.name !== text) break;
-      if (candidate.value === value) return index;
+      if (index > name.staticIndex && candidate.name !== field.name) break;
+      if (candidate.value === field.value) return index;
     }
     for (let entry = name.newest; entry; entry = entry.older) {
-      if (entry.value === value) return this.#index(entry);
+      if (entry.value === field.value) return this.#index(entry);
       if (entry.older && entry.older.serial < this.#table.oldest) entry.older = null;
     }
     return 0;

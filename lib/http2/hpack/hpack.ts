@@ -10,9 +10,6 @@ import { DEFAULT_MAX_HEADER_LIST_SIZE } from "../protocol/limits.ts";
 import { FieldDecoder } from "./field_decoder.ts";
 import { encodedBound, FieldEncoder } from "./field_encoder.ts";
 
-/** Blocks share an array of about this size, as one for each would cost more than its encoding. */
-const SLAB_BYTES = 4096;
-
 function checkTableSize(size: number): number {
   return checkInteger("maxTableSize", size, 0, MAX_UNSIGNED_INT);
 }
@@ -33,12 +30,11 @@ export class HpackDecoder {
 
   /** Starts with a table of `maxTableSize` (4,096), for lists up to `maxHeaderListSize` (64 KiB). */
   constructor(options: { maxTableSize?: number; maxHeaderListSize?: number } = {}) {
-    const {
-      maxTableSize = DEFAULT_HEADER_TABLE_SIZE,
-      maxHeaderListSize = DEFAULT_MAX_HEADER_LIST_SIZE,
-    } = options;
-    this.#decoder = new FieldDecoder(checkTableSize(maxTableSize));
-    this.#maxListSize = checkInteger("maxHeaderListSize", maxHeaderListSize, 0, MAX_UNSIGNED_INT);
+    const maxListSize = options.maxHeaderListSize ?? DEFAULT_MAX_HEADER_LIST_SIZE;
+    this.#decoder = new FieldDecoder(
+      checkTableSize(options.maxTableSize ?? DEFAULT_HEADER_TABLE_SIZE),
+    );
+    this.#maxListSize = checkInteger("maxHeaderListSize", maxListSize, 0, MAX_UNSIGNED_INT);
   }
 
   /** Changes the largest table that the encoder may ask for. */
@@ -81,6 +77,8 @@ export class HpackEncoder {
 
   /** Encodes one list. The block never changes, but may share its buffer with this encoder's others. */
   encode(headers: Http2HeadersInit): Uint8Array {
+    // Blocks share an array of about this size, as one for each would cost more than its encoding.
+    const SLAB_BYTES = 4096;
     const fields = snapshot(headers instanceof Http2Headers ? headers : new Http2Headers(headers));
     const bound = encodedBound(fields);
     if (this.#end + bound > this.#slab.length) {

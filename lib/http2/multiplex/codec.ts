@@ -188,14 +188,13 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
 
   /** For a transport: joins the codec to it, once. The preface leaves and the timeouts start. */
   attach(transport: Http2Transport): void {
-    const connection = this.#connection;
-    if (connection.transport) throw new TypeError("The codec already has a transport");
+    if (this.#connection.transport) throw new TypeError("The codec already has a transport");
     for (const method of ["write", "wakeAfter", "close"] as const) {
       checkFunction(`transport.${method}`, transport?.[method]);
     }
-    connection.attach(transport);
+    this.#connection.attach(transport);
     this.#multiplexer.pipeline.fireChannelActive();
-    connection.settle();
+    this.#connection.settle();
   }
 
   /** For a transport: takes bytes, cut anywhere. Frames share them, so they must never change. */
@@ -226,8 +225,8 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
     this.#connection.disconnected(cause);
   }
 
-  #checkHandled({ enablePush }: Partial<Http2Settings>): void {
-    if (this.#hasHandler || !(this.server || enablePush === true)) return;
+  #checkHandled(settings: Partial<Http2Settings>): void {
+    if (this.#hasHandler || !(this.server || settings.enablePush === true)) return;
     throw new TypeError(`A ${this.server ? "server" : "client with enablePush"} needs a handler`);
   }
 

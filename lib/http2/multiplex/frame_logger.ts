@@ -27,48 +27,43 @@ function showUrl(url: string): string {
   return end < url.length ? `${shown} <query masked>` : shown;
 }
 
-function showField({ name, value, sensitive, kind }: Field): string {
-  const shown = sensitive || SECRET_NAME.test(name)
+function showField(field: Field): string {
+  const { name, value } = field;
+  const shown = field.sensitive || SECRET_NAME.test(name)
     ? `<masked, ${value.length} bytes>`
     : URL_NAME.test(name)
     ? showUrl(value)
     : quote(value, 200);
-  return `\n    ${kind === Kind.BAD_NAME ? quote(name) : name}: ${shown}`;
+  return `\n    ${field.kind === Kind.BAD_NAME ? quote(name) : name}: ${shown}`;
 }
 
 /** What a frame has besides a header block. */
-function showFixed(
-  { type, flags, value, code }: Frame,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-): string {
-  const ack = flags & Type.ACK ? " ACK" : "";
-  switch (type) {
+function showDetails(frame: Frame, bytes: Uint8Array, start: number, end: number): string {
+  const ack = frame.flags & Type.ACK ? " ACK" : "";
+  switch (frame.type) {
     case Type.DATA:
     case Type.HEADERS:
-      return flags & Type.END_STREAM ? " END_STREAM" : "";
+      return frame.flags & Type.END_STREAM ? " END_STREAM" : "";
     case Type.PRIORITY:
-      return ` after=${value} weight=${bytes[end - 1] + 1}`;
+      return ` after=${frame.value} weight=${bytes[end - 1] + 1}`;
     case Type.RST_STREAM:
-      return ` ${errorName(code)}`;
-    case Type.SETTINGS:
-      return ack +
-        Object.entries(fromEntries(readSettings(bytes, start, end))).map((pair) =>
-          ` ${pair.join("=")}`
-        ).join("");
+      return ` ${errorName(frame.code)}`;
+    case Type.SETTINGS: {
+      const settings = Object.entries(fromEntries(readSettings(bytes, start, end)));
+      return ack + settings.map((pair) => ` ${pair.join("=")}`).join("");
+    }
     case Type.PUSH_PROMISE:
-      return ` promised=${value}`;
+      return ` promised=${frame.value}`;
     case Type.PING:
       return `${ack} content=0x${readPing(bytes, end).toString(16)}`;
-    case Type.GOAWAY:
-      return ` last=${value} ${errorName(code)} ${
-        quote(new TextDecoder().decode(bytes.subarray(start, end)), 200)
-      }`;
+    case Type.GOAWAY: {
+      const text = new TextDecoder().decode(bytes.subarray(start, end));
+      return ` last=${frame.value} ${errorName(frame.code)} ${quote(text, 200)}`;
+    }
     case Type.WINDOW_UPDATE:
-      return ` increment=${value}`;
+      return ` increment=${frame.value}`;
   }
-  return type > Type.CONTINUATION ? ` flags=0x${flags.toString(16)}` : "";
+  return frame.type > Type.CONTINUATION ? ` flags=0x${frame.flags.toString(16)}` : "";
 }
 
 /** Describes the frames of one direction. It decodes them itself, apart from the connection. */
@@ -78,13 +73,12 @@ function watch(log: (text: string) => void, skip: number): (bytes: Uint8Array) =
   const fragments = new ByteCollector();
   const reader = new FrameReader({
     onFrame(frame, bytes, start, end) {
-      const { type, flags, streamId, length, padding } = frame;
-      let text = `${Type.frameName(type)} stream=${streamId} length=${length}`;
-      if (padding) text += ` padding=${padding}`;
-      text += showFixed(frame, bytes, start, end);
-      if (Type.hasBlock(type)) {
+      let text = `${Type.frameName(frame.type)} stream=${frame.streamId} length=${frame.length}`;
+      if (frame.padding) text += ` padding=${frame.padding}`;
+      text += showDetails(frame, bytes, start, end);
+      if (Type.hasBlock(frame.type)) {
         fragments.append(bytes, start, end, LARGEST_LIST);
-        if (flags & Type.END_HEADERS) {
+        if (frame.flags & Type.END_HEADERS) {
           const block = fragments.take();
           const fields = decoder.decode(block, 0, block.length, LARGEST_LIST);
           text += fields?.map(showField).join("") ?? " <too many fields to show>";
@@ -92,10 +86,9 @@ function watch(log: (text: string) => void, skip: number): (bytes: Uint8Array) =
       }
       log(text);
     },
-    onStreamFault: ({ streamId }, _, message) =>
-      log(`malformed frame on stream ${streamId}: ${message}`),
-  });
-  reader.maxFrameSize = MAX_FRAME_SIZE_UPPER_BOUND;
+    onStreamFault: (frame, _, message) =>
+      log(`malformed frame on stream ${frame.streamId}: ${message}`),
+  }, { maxFrameSize: MAX_FRAME_SIZE_UPPER_BOUND });
   return (bytes) => {
     const at = Math.min(skip, bytes.length);
     skip -= at;

@@ -49,9 +49,8 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
   }
 
   onBatchEnd(): void {
-    const { reading } = this;
-    for (let index = 0; index < reading.length; index++) reading[index].complete();
-    reading.length = 0;
+    for (let index = 0; index < this.reading.length; index++) this.reading[index].complete();
+    this.reading.length = 0;
     if (!this.#parentHasRead) return;
     this.#parentHasRead = false;
     this.pipeline.fireChannelReadComplete();
@@ -68,15 +67,16 @@ export class Multiplexer implements ChannelHost, ConnectionListener, PipelineEnd
   // What the parent's pipeline tells it.
 
   headWrite(message: unknown, callback: WriteCallback | undefined): void {
-    const { connection } = this;
     try {
-      writeExtension(connection, message);
+      writeExtension(this.connection, message);
     } catch (mistake) {
       return callback
         ? this.pipeline.settle(callback, mistake as Error)
         : this.pipeline.fireExceptionCaught(mistake);
     }
-    if (callback) this.pipeline.settle(callback, connection.open ? null : connection.closedError());
+    if (callback) {
+      this.pipeline.settle(callback, this.connection.open ? null : this.connection.closedError());
+    }
   }
 
   headFlush(): void {

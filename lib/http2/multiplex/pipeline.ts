@@ -153,12 +153,8 @@ class Context<C> implements ChannelHandlerContext<C> {
     // An error that exceptionCaught itself causes skips the handlers, or it could circle for ever.
     if (this.#catching) return this.#ends.unhandled(error);
     this.#catching = true;
-    this.invoke(
-      this.handler.exceptionCaught,
-      error,
-      undefined,
-      (second) => this.#ends.unhandled(second),
-    );
+    const giveUp = (second: unknown): void => this.#ends.unhandled(second);
+    this.invoke(this.handler.exceptionCaught, error, undefined, giveUp);
     this.#catching = false;
   }
 }

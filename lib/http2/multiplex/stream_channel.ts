@@ -20,7 +20,12 @@ import {
 import { faultStream } from "../connection/stream_receiver.ts";
 import { Http2Error, limitError } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
-import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
+import type {
+  ChannelConfig,
+  Http2Connection,
+  Http2StreamChannel,
+  Http2StreamHandler,
+} from "./channel.ts";
 import { Inbox, type InboxOwner } from "./inbox.ts";
 import { Pipeline, type PipelineEnds } from "./pipeline.ts";
 
@@ -45,11 +50,11 @@ export function checkStreamHandler(handler: Http2StreamHandler | undefined): voi
 export class StreamChannel extends DefaultAttributeMap
   implements Http2StreamChannel, StreamListener, PipelineEnds, InboxOwner {
   declare readonly pipeline: Pipeline<Http2StreamChannel>;
-  declare readonly config: Inbox;
   pushed: Http2StreamChannel["pushed"] = null;
   readonly #host: ChannelHost;
   readonly #connection: Connection;
   readonly #stream: Stream;
+  readonly #inbox = new Inbox(this);
   #active = true;
   #writable = true;
   /** Set once the handlers have been told of the close. */
@@ -64,30 +69,33 @@ export class StreamChannel extends DefaultAttributeMap
     this.#connection = host.connection;
     this.#stream = stream;
     this.pipeline = new Pipeline<Http2StreamChannel>(this, this);
-    this.config = new Inbox(this);
     stream.listener = this;
   }
 
   /** Adds the handler and makes the channel active. A stream of ours may then be refused. */
   start(handler: Http2StreamHandler | undefined): this {
-    const { pipeline } = this;
     try {
       const own = typeof handler === "function" ? handler(this) : handler;
       // An arrow function that ends in `addLast` or the like returns these without meaning to.
-      const unmeant = (own as unknown) === this || own === pipeline || own === this.config;
-      if (own instanceof Promise) own.catch((error) => pipeline.fail(error));
-      else if (own && typeof own === "object" && !unmeant) pipeline.addLast(own);
+      const unmeant = (own as unknown) === this || own === this.pipeline || own === this.#inbox;
+      if (own instanceof Promise) own.catch((error) => this.pipeline.fail(error));
+      else if (own && typeof own === "object" && !unmeant) this.pipeline.addLast(own);
     } catch (error) {
-      pipeline.fail(error);
+      this.pipeline.fail(error);
     }
-    if (this.#active) pipeline.fireChannelActive();
-    const { streams } = this.#connection;
-    if (this.#stream.refused) streams.refuse(this.#stream, streams.refusal!);
+    if (this.#active) this.pipeline.fireChannelActive();
+    if (this.#stream.refused) {
+      this.#connection.streams.refuse(this.#stream, this.#connection.streams.refusal!);
+    }
     return this;
   }
 
   get parent(): Http2Connection {
     return this.#host.pipeline.channel;
+  }
+
+  get config(): ChannelConfig {
+    return this.#inbox;
   }
 
   get streamId(): number | null {
@@ -138,14 +146,13 @@ export class StreamChannel extends DefaultAttributeMap
 
   push(request: Http2HeadersInit, handler?: Http2StreamHandler): Http2StreamChannel {
     checkStreamHandler(handler);
-    const connection = this.#connection;
     if (!this.#takesWrites()) throw this.#stream.closedError();
     const headers = new Http2Headers(request);
-    const stream = promiseStream(connection, this.#stream, snapshot(headers));
+    const stream = promiseStream(this.#connection, this.#stream, snapshot(headers));
     const channel = new StreamChannel(this.#host, stream);
     channel.pushed = { request: headers, by: this };
     channel.start(handler);
-    connection.settle();
+    this.#connection.settle();
     return channel;
   }
 
@@ -153,14 +160,13 @@ export class StreamChannel extends DefaultAttributeMap
 
   onRead(frame: Http2StreamFrame): void {
     if (!this.#active) return;
-    const inbox = this.config;
-    if (inbox.run === 0) this.#host.reading.push(inbox);
-    inbox.offer(frame);
-    const { maxUnreadFrames } = this.#connection.limits;
-    if (inbox.unmetered <= maxUnreadFrames) return;
-    const { code, message } = limitError("The unread queue", "maxUnreadFrames", maxUnreadFrames);
-    inbox.discard();
-    faultStream(this.#connection, this.#stream.id, code, message);
+    if (this.#inbox.run === 0) this.#host.reading.push(this.#inbox);
+    this.#inbox.offer(frame);
+    const limit = this.#connection.limits.maxUnreadFrames;
+    if (this.#inbox.unmetered <= limit) return;
+    const error = limitError("The unread queue", "maxUnreadFrames", limit);
+    this.#inbox.discard();
+    faultStream(this.#connection, this.#stream.id, error.code, error.message);
   }
 
   onEvent(event: unknown): void {
@@ -176,10 +182,9 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   onClosed(keepUnread: boolean): void {
-    if (!keepUnread) this.config.discard();
-    if (this.config.isEmpty()) return this.#finishIfRead();
-    const stream = this.#stream;
-    if (stream.cause || this.pushed) this.#connection.streams.linger(stream);
+    if (!keepUnread) this.#inbox.discard();
+    if (this.#inbox.isEmpty()) return this.#finishIfRead();
+    if (this.#stream.cause || this.pushed) this.#connection.streams.linger(this.#stream);
     // The close waits for the frames to be read, and until then this is the only sign of it.
     if (!this.#writable) return;
     this.#writable = false;
@@ -207,18 +212,21 @@ export class StreamChannel extends DefaultAttributeMap
   // What the pipeline tells it.
 
   headWrite(message: unknown, callback: WriteCallback | undefined): void {
-    const stream = this.#stream;
     try {
       if (callback !== undefined) checkFunction("A write's callback", callback);
-      if (!this.#takesWrites()) return callback && this.onSettled(callback, stream.closedError());
+      if (!this.#takesWrites()) {
+        return callback && this.onSettled(callback, this.#stream.closedError());
+      }
       if (message instanceof Http2ResetFrame) this.#writeReset(message, callback);
-      else queueWrite(this.#connection, stream, message, callback);
+      else queueWrite(this.#connection, this.#stream, message, callback);
     } catch (error) {
       if (typeof callback === "function") this.onSettled(callback, error as Error);
       else this.pipeline.fireExceptionCaught(error);
-      if (message instanceof Http2HeadersFrame && stream.awaitsHead) this.handlerFailed(error);
+      if (message instanceof Http2HeadersFrame && this.#stream.awaitsHead) {
+        this.handlerFailed(error);
+      }
     }
-    if (this.#writable && stream.pendingBytes > HIGH_WATER_MARK) this.#setWritable(false);
+    if (this.#writable && this.#stream.pendingBytes > HIGH_WATER_MARK) this.#setWritable(false);
   }
 
   headFlush(): void {
@@ -227,7 +235,7 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   headRead(): void {
-    this.config.read();
+    this.#inbox.read();
   }
 
   headClose(): void {
@@ -244,15 +252,18 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   handlerFailed(error: unknown): void {
-    const stream = this.#stream;
-    if (!this.#finished && !stream.cause) {
+    if (!this.#finished && !this.#stream.cause) {
       this.#quiet = true;
-      stream.cause = error instanceof Error ? error : new Error(describe(error), { cause: error });
+      this.#stream.cause = error instanceof Error
+        ? error
+        : new Error(describe(error), { cause: error });
     }
     // A whole response that `exceptionCaught` wrote, such as a 500, is better than a reset.
-    const answered = this.parent.server && stream.response.ended;
+    const answered = this.parent.server && this.#stream.response.ended;
     if (answered) this.#sendLast();
-    const code = answered && stream.localEnded ? Http2Error.NO_ERROR : Http2Error.INTERNAL_ERROR;
+    const code = answered && this.#stream.localEnded
+      ? Http2Error.NO_ERROR
+      : Http2Error.INTERNAL_ERROR;
     this.#reset(code);
   }
 
@@ -283,26 +294,26 @@ export class StreamChannel extends DefaultAttributeMap
 
   /** Closes at the application's wish, dropping whatever is unread. */
   #reset(code: number): void {
-    const connection = this.#connection;
     this.#active = false;
-    this.config.discard();
-    connection.reset(this.#stream, code, null);
+    this.#inbox.discard();
+    this.#connection.reset(this.#stream, code, null);
     this.#finishIfRead();
-    connection.settle();
+    this.#connection.settle();
   }
 
   #finishIfRead(): void {
-    const { config: inbox, pipeline } = this;
-    const stream = this.#stream;
-    if (stream.state !== CLOSED || this.#finished || inbox.delivering || !inbox.isEmpty()) return;
+    if (
+      this.#stream.state !== CLOSED || this.#finished || this.#inbox.delivering ||
+      !this.#inbox.isEmpty()
+    ) return;
     // This comes back here through `rested`.
-    if (inbox.run > 0) return inbox.complete();
+    if (this.#inbox.run > 0) return this.#inbox.complete();
     this.#finished = true;
     this.#active = false;
-    if (stream.cause && !this.#quiet) pipeline.fireExceptionCaught(stream.cause);
-    this.#connection.streams.release(stream);
-    pipeline.fireChannelInactive();
-    pipeline.dismantle();
-    this.#closed?.resolve(stream.cause);
+    if (this.#stream.cause && !this.#quiet) this.pipeline.fireExceptionCaught(this.#stream.cause);
+    this.#connection.streams.release(this.#stream);
+    this.pipeline.fireChannelInactive();
+    this.pipeline.dismantle();
+    this.#closed?.resolve(this.#stream.cause);
   }
 }

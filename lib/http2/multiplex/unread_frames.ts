@@ -2,11 +2,6 @@ import { LinkedQueue } from "../../queues/linked_queue.ts";
 import { Http2DataFrame, type Http2StreamFrame } from "../connection/channel_frames.ts";
 import { ByteCollector, detach } from "../frames/byte_collector.ts";
 
-/** Up to this many frames keep their boundaries. Behind them, small DATA frames are merged. */
-const UNMERGED_FRAMES = 16;
-const SMALL_DATA = 2048;
-const MERGED_DATA = 16_384;
-
 /** Frames that wait to be read, in memory that follows their bytes and not their number. */
 export class UnreadFrames {
   /** How many are not DATA, and so are bounded by no window. */
@@ -20,6 +15,10 @@ export class UnreadFrames {
   }
 
   offer(frame: Http2StreamFrame): void {
+    // Up to this many frames keep their boundaries. Behind them, small DATA frames are merged.
+    const UNMERGED_FRAMES = 16;
+    const SMALL_DATA = 2048;
+    const MERGED_DATA = 16_384;
     if (!(frame instanceof Http2DataFrame)) this.unmetered++;
     else if (
       !frame.endStream && frame.content.length < SMALL_DATA &&

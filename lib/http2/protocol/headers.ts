@@ -1,5 +1,4 @@
 import { mustBe } from "../../bytes/arguments.ts";
-import { INSPECT } from "../../bytes/inspect.ts";
 import type { CharSequence } from "../../strings/char_sequence.ts";
 import { Field } from "./field.ts";
 import * as Kind from "./field_kind.ts";
@@ -165,7 +164,7 @@ export class Http2Headers implements Iterable<[string, string]> {
   }
 
   /** Shows the fields in the consoles of Deno, Bun and Node. */
-  [INSPECT](): unknown {
+  [Symbol.for("nodejs.util.inspect.custom")](): unknown {
     return this.toJSON();
   }
 

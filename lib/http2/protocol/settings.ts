@@ -20,6 +20,9 @@ export interface Http2Settings {
   enableConnectProtocol: boolean;
 }
 
+/** Settings that a frame reader or writer follows as they change. */
+export type FrameLimit = Pick<Http2Settings, "maxFrameSize">;
+
 /** A setting as it travels. */
 export type SettingEntry = readonly [id: number, value: number];
 

@@ -1,8 +1,6 @@
 import { checkBytes, checkFunction, checkInteger, mustBe } from "../../bytes/arguments.ts";
 import { refuse } from "../../bytes/checks.ts";
 
-const MAX_ELEMENT_BYTES = 1 << 24;
-
 /**
  * Turns the elements of a shared queue into bytes and back.
  *
@@ -39,6 +37,7 @@ export function checkCodec<E>(codec: ElementCodec<E>): void {
 }
 
 function checkMaxByteLength(maxByteLength: number): void {
+  const MAX_ELEMENT_BYTES = 1 << 24;
   checkInteger("an element's maxByteLength", maxByteLength, 0, MAX_ELEMENT_BYTES);
 }
 

@@ -101,19 +101,18 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
 
   /** The first element is in the node after the head, and that node becomes the head. */
   protected fetch(staged: StagedElement<E>, remove: boolean, strict: boolean): boolean {
-    const header = this.#header;
-    const head = header[HEAD];
+    const head = this.#header[HEAD];
     let node: number;
     for (let idleCounter = 0; (node = this.#after(head)) === NO_NODE;) {
-      if (head === Atomics.load(header, TAIL)) return false;
+      if (head === Atomics.load(this.#header, TAIL)) return false;
       this.#checkForStall();
       if (!strict) return false;
       idleCounter = this.waitForElement(idleCounter);
     }
     staged.copyFrom(this.#pool.wordsWith(node), node + 1);
     if (remove) {
-      header[HEAD] = node;
-      Atomics.store(header, CONSUMED, (header[CONSUMED] + 1) | 0);
+      this.#header[HEAD] = node;
+      Atomics.store(this.#header, CONSUMED, (this.#header[CONSUMED] + 1) | 0);
     }
     return true;
   }
@@ -135,16 +134,15 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
 
   /** Throws once it has seen the same gap at the head for too long. */
   #checkForStall(): void {
-    const header = this.#header;
-    const position = Atomics.load(header, CONSUMED);
-    const head = Atomics.load(header, HEAD);
-    if (head === Atomics.load(header, TAIL) || this.#after(head) !== NO_NODE) return;
+    const position = Atomics.load(this.#header, CONSUMED);
+    const head = Atomics.load(this.#header, HEAD);
+    if (head === Atomics.load(this.#header, TAIL) || this.#after(head) !== NO_NODE) return;
     if (position !== this.#gapPosition) {
       this.#gapPosition = position;
-      this.#gapDeadline = performance.now() + header[STALL_TIMEOUT];
+      this.#gapDeadline = performance.now() + this.#header[STALL_TIMEOUT];
     } else if (performance.now() > this.#gapDeadline) {
       throw new Error(
-        `An offer has held up the queue for over ${header[STALL_TIMEOUT]} ms: ` +
+        `An offer has held up the queue for over ${this.#header[STALL_TIMEOUT]} ms: ` +
           "its thread was probably terminated",
       );
     }

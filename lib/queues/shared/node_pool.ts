@@ -90,14 +90,13 @@ export class NodePool {
   }
 
   #growTo(byteLength: number): boolean {
-    const buffer = this.#buffer;
-    if (byteLength > buffer.maxByteLength) return false;
-    if (byteLength <= buffer.byteLength) return true;
+    if (byteLength > this.#buffer.maxByteLength) return false;
+    if (byteLength <= this.#buffer.byteLength) return true;
     try {
-      buffer.grow(Math.min(byteLength * 2, buffer.maxByteLength));
+      this.#buffer.grow(Math.min(byteLength * 2, this.#buffer.maxByteLength));
     } catch (error) {
       // It is no fault if another producer has just grown it further.
-      if (byteLength > buffer.byteLength) throw error;
+      if (byteLength > this.#buffer.byteLength) throw error;
     }
     return true;
   }

@@ -68,10 +68,9 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
 
   /** The number of elements. While other threads are at work it is an estimate. */
   size(): number {
-    const header = this.#header;
     // Read in this order, the difference is never too small.
-    const consumed = Atomics.load(header, CONSUMED);
-    return Math.min((Atomics.load(header, PRODUCED) - consumed) | 0, header[MAX_SIZE]);
+    const consumed = Atomics.load(this.#header, CONSUMED);
+    return Math.min((Atomics.load(this.#header, PRODUCED) - consumed) | 0, this.#header[MAX_SIZE]);
   }
 
   /** Removes the elements that are there now, without decoding them. */
@@ -111,11 +110,10 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
    * if a consumer overtakes it.
    */
   [Symbol.iterator](): IterableIterator<E> {
-    const header = this.#header;
     const elements: E[] = [];
-    for (const position of this.scan(this.#staged, Atomics.load(header, CONSUMED))) {
+    for (const position of this.scan(this.#staged, Atomics.load(this.#header, CONSUMED))) {
       // Unlike a load, an addition cannot be reordered ahead of the copy that it vouches for.
-      if (((Atomics.add(header, CONSUMED, 0) - position) | 0) > 0) break;
+      if (((Atomics.add(this.#header, CONSUMED, 0) - position) | 0) > 0) break;
       elements.push(this.#staged.decode());
     }
     return elements.values();

@@ -58,17 +58,16 @@ export class WaitingLine {
 
   async #serve(): Promise<void> {
     this.#serving = true;
-    const waiters = this.#waiters;
     // A set's iterator also visits what is added on the way.
-    for (const waiter of waiters) {
+    for (const waiter of this.#waiters) {
       if (this.#overdue) {
         await new Promise((resolve) => setTimeout(resolve));
         this.#turnEnd = performance.now() + TURN_MILLISECONDS;
         this.#overdue = false;
       }
       await this.#wakeup.until(() => {
-        if (waiters.has(waiter)) waiter();
-        return !waiters.has(waiter);
+        if (this.#waiters.has(waiter)) waiter();
+        return !this.#waiters.has(waiter);
       });
     }
     this.#serving = false;

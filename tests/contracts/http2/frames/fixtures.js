@@ -115,24 +115,27 @@ function fieldsOf({ type, padding, fixed, value, code }, bytes, start, end) {
 }
 
 /** A reader that adds each frame and stream fault to `seen`. */
-export function recordingReader(seen, splitDataFrom) {
-  return new FrameReader({
-    onFrame(frame, ...range) {
-      const { type, flags, streamId } = frame;
-      seen.push({ type, flags, streamId, ...fieldsOf(frame, ...range) });
+export function recordingReader(seen, { maxFrameSize = 16_384, splitDataFrom } = {}) {
+  return new FrameReader(
+    {
+      onFrame(frame, ...range) {
+        const { type, flags, streamId } = frame;
+        seen.push({ type, flags, streamId, ...fieldsOf(frame, ...range) });
+      },
+      onStreamFault: ({ streamId }, code) => seen.push({ streamError: code, streamId }),
     },
-    onStreamFault: ({ streamId }, code) => seen.push({ streamError: code, streamId }),
-  }, splitDataFrom);
+    { maxFrameSize },
+    splitDataFrom,
+  );
 }
 
 /**
  * All that a reader makes of some bytes, ending with its connection error if it has one. Contents
  * are looked at only at the end, which shows that later input leaves them unchanged.
  */
-export function read(bytes, lengths = [Infinity], { maxFrameSize = 16_384, splitDataFrom } = {}) {
+export function read(bytes, lengths = [Infinity], options = {}) {
   const seen = [];
-  const reader = recordingReader(seen, splitDataFrom);
-  reader.maxFrameSize = maxFrameSize;
+  const reader = recordingReader(seen, options);
   try {
     for (const chunk of cut(bytes, lengths)) reader.read(chunk);
   } catch (error) {

@@ -90,8 +90,7 @@ test("a stopped reader ignores even the rest of its chunk", () => {
 
 test("a frame of 4 MiB is read at one byte a chunk, which quadratic time would never finish", () => {
   const seen = [];
-  const reader = recordingReader(seen);
-  reader.maxFrameSize = 2 ** 22;
+  const reader = recordingReader(seen, { maxFrameSize: 2 ** 22 });
   reader.read(Uint8Array.of(0x40, 0, 0, 0, 0, 0, 0, 0, 1));
   const chunks = Array.from({ length: 251 }, (_, byte) => Uint8Array.of(byte));
   for (let at = 0; at < 2 ** 22; at++) reader.read(chunks[at % 251]);

@@ -67,7 +67,7 @@ const batches = fc.array(fc.array(fc.tuple(fc.constantFrom(...Object.keys(WRITES
 property("frames are written as RFC 9113 lays them out, and stay unchanged once taken", [
   batches,
 ], (batches) => {
-  const writer = new FrameWriter();
+  const writer = new FrameWriter({ maxFrameSize: 16_384 });
   const results = batches.map((batch) => {
     const expected = batch.flatMap(([name, given]) => serialize(WRITES[name](writer, given)));
     const control = batch.filter(([name]) => !/data|headers|pushPromise|raw/.test(name));
@@ -86,8 +86,7 @@ property("a long header block goes on in CONTINUATION frames, of which the last 
 ], (name, given, maxFrameSize, count, excess) => {
   const overhead = name === "headers" ? given.padding : 4;
   const content = pattern(count * maxFrameSize - overhead + excess);
-  const writer = new FrameWriter();
-  writer.maxFrameSize = maxFrameSize;
+  const writer = new FrameWriter({ maxFrameSize });
   const whole = WRITES[name](writer, { ...given, content });
   const seen = read(joined(writer.take()), [Infinity], { maxFrameSize });
 
@@ -104,13 +103,13 @@ property("a long header block goes on in CONTINUATION frames, of which the last 
 }, { runs: 40 });
 
 test("GOAWAY's debug data is cut to fit a frame", () => {
-  const writer = new FrameWriter();
+  const writer = new FrameWriter({ maxFrameSize: 16_384 });
   writer.goAway(1, 2, Uint8Array.from(pattern(20_000)));
   assertEquals(read(joined(writer.take()))[0].content, pattern(20_000).slice(0, 16_384 - 8));
 });
 
 test("a large DATA payload is not copied, and small frames share a chunk", () => {
-  const writer = new FrameWriter();
+  const writer = new FrameWriter({ maxFrameSize: 16_384 });
   const payload = new Uint8Array(16_384);
   for (let id = 1; id < 20; id++) writer.windowUpdate(id, 1);
   writer.frame(0, 1, 1, payload);
