@@ -10,10 +10,15 @@ export function mustBe(name: string, expected: string, actual: unknown, type = T
   throw new type(`${name} must be ${expected}, got ${describe(actual)}`);
 }
 
-export function checkInteger(name: string, value: number, min = 0, max = 0x7fff_ffff): number {
-  if (Number.isInteger(value) && value >= min && value <= max) return value;
+/** Apart from the check, so that engines find that small enough to inline. */
+function refuseInteger(name: string, value: unknown, min: number, max: number): never {
   const type = typeof value === "number" ? RangeError : TypeError;
   mustBe(name, `an integer from ${min} to ${max}`, value, type);
+}
+
+export function checkInteger(name: string, value: number, min: number, max: number): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  refuseInteger(name, value, min, max);
 }
 
 export function checkBoolean(name: string, value: boolean): boolean {

@@ -59,7 +59,7 @@ export class Http2Client implements AsyncDisposable {
    * after a GOAWAY or a drop.
    */
   constructor(source: Http2Link | Http2Dial, options: Http2ClientOptions = {}) {
-    checkInteger("dialTimeoutMillis", options.dialTimeoutMillis ?? 1, 1);
+    checkInteger("dialTimeoutMillis", options.dialTimeoutMillis ?? 1, 1, 0x7fff_ffff);
     resolveSettings(false, options);
     this.#closeTimeoutMillis = resolveLimits(options).gracefulShutdownTimeoutMillis;
     this.#options = options;

@@ -4,14 +4,26 @@
  *
  * @module
  */
-export * as Http2CodecUtil from "./protocol/codec_util.ts";
 export { Http2Error, Http2Exception, type Http2ExceptionOptions } from "./protocol/errors.ts";
+export * as Http2CodecUtil from "./protocol/codec_util.ts";
 export { Http2Headers, type Http2HeadersInit, type Http2HeaderValue } from "./protocol/headers.ts";
 export type { Http2Limits } from "./protocol/limits.ts";
 export type { Http2Settings } from "./protocol/settings.ts";
-export { HpackDecoder, HpackEncoder } from "./hpack/hpack.ts";
+export {
+  Http2DataFrame,
+  Http2GoAwayFrame,
+  Http2HeadersFrame,
+  Http2PingFrame,
+  Http2ResetFrame,
+  Http2SettingsFrame,
+  type Http2StreamFrame,
+  Http2UnknownFrame,
+} from "./connection/channel_frames.ts";
 export type { Http2Logger, Http2Transport } from "./connection/events.ts";
 export type { WriteCallback } from "./connection/stream.ts";
+export { HpackDecoder, HpackEncoder } from "./hpack/hpack.ts";
+export { frameLogger } from "./multiplex/frame_logger.ts";
+export { Http2MultiplexCodec, type Http2Options } from "./multiplex/codec.ts";
 export { Http2StreamChannelBootstrap } from "./multiplex/bootstrap.ts";
 export type {
   Channel,
@@ -24,15 +36,3 @@ export type {
   Http2StreamChannel,
   Http2StreamHandler,
 } from "./multiplex/channel.ts";
-export { Http2MultiplexCodec, type Http2Options } from "./multiplex/codec.ts";
-export { frameLogger } from "./multiplex/frame_logger.ts";
-export {
-  Http2DataFrame,
-  Http2GoAwayFrame,
-  Http2HeadersFrame,
-  Http2PingFrame,
-  Http2ResetFrame,
-  Http2SettingsFrame,
-  type Http2StreamFrame,
-  Http2UnknownFrame,
-} from "./connection/channel_frames.ts";

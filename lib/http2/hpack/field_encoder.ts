@@ -1,7 +1,7 @@
 import { type Field, listSize } from "../protocol/field.ts";
 import { DynamicTable } from "./dynamic_table.ts";
 import { encodeHuffman } from "./huffman.ts";
-import { STATIC_LENGTH, staticTable } from "./static_table.ts";
+import { STATIC_LENGTH, staticIndexOf, staticTable } from "./static_table.ts";
 
 /** A value in the dynamic table, linked to the one before it under the same name. */
 interface Entry {
@@ -104,27 +104,28 @@ export class FieldEncoder {
 
   /** Static names are few and stay. Any other is kept only while the table holds it. */
   #meet(text: string): Name {
+    const staticIndex = staticIndexOf(text);
     const credential = text === "authorization" || text === "proxy-authorization";
     const name: Name = {
-      staticIndex: this.#static.findIndex((field) => field.name === text) + 1,
+      staticIndex,
       secretBelow: credential ? Infinity : text === "cookie" || text === "set-cookie" ? 20 : 0,
-      lastValue: VOLATILE.test(text) ? "" : null,
+      lastValue: staticIndex && VOLATILE.test(text) ? "" : null,
       newest: null,
     };
-    if (name.staticIndex !== 0) this.#names.set(text, name);
+    if (staticIndex) this.#names.set(text, name);
     return name;
   }
 
-  #indexOf(name: Name, field: Field): number {
+  #indexOf(name: Name, { name: text, value }: Field): number {
     // Past index 16 no static field has a value.
     for (let index = name.staticIndex; index !== 0 && index <= 16; index++) {
       const candidate = this.#static[index - 1];
-      if (index > name.staticIndex && candidate.name !== field.name) break;
-      if (candidate.value === field.value) return index;
+      if (index > name.staticIndex && candidate.name !== text) break;
+      if (candidate.value === value) return index;
     }
-    for (let entry = name.newest; entry; entry = entry.older) {
-      if (entry.value === field.value) return this.#index(entry);
-      if (entry.older && entry.older.serial < this.#table.oldest) entry.older = null;
+    for (let entry = name.newest; entry !== null; entry = entry.older) {
+      if (entry.value === value) return this.#index(entry);
+      if (entry.older !== null && entry.older.serial < this.#table.oldest) entry.older = null;
     }
     return 0;
   }

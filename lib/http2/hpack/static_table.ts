@@ -15,13 +15,20 @@ const ENTRIES = ":authority|:method=GET|:method=POST|:path=/|:path=/index.html|:
 export const STATIC_LENGTH = 61;
 
 let built: readonly Field[] | undefined;
+const firstIndexes = /* @__PURE__ */ new Map<string, number>();
 
 /** The static table, where HPACK's index 1 is at position 0. Equal names are adjacent. */
 export function staticTable(): readonly Field[] {
-  return built ??= ENTRIES.split("|").map((entry) => {
+  return built ??= ENTRIES.split("|").map((entry, position) => {
     const [name, value = ""] = entry.split("=");
+    if (!firstIndexes.has(name)) firstIndexes.set(name, position + 1);
     return new Field(intern(name), intern(value));
   });
+}
+
+/** The first index of a name in a table that has been built, or 0. */
+export function staticIndexOf(name: string): number {
+  return firstIndexes.get(name) ?? 0;
 }
 
 /** Engines keep one copy of each property key, and compare such strings by address. */

@@ -35,7 +35,12 @@ export class Http2StreamChannelBootstrap {
     const { autoRead = true, maxMessagesPerRead = MAX_MESSAGES_PER_READ } = config;
     this.#multiplexer = multiplexerOf(parent);
     this.#autoRead = checkBoolean("autoRead", autoRead);
-    this.#maxMessagesPerRead = checkInteger("maxMessagesPerRead", maxMessagesPerRead, 1);
+    this.#maxMessagesPerRead = checkInteger(
+      "maxMessagesPerRead",
+      maxMessagesPerRead,
+      1,
+      0x7fff_ffff,
+    );
   }
 
   /**

@@ -36,7 +36,7 @@ export class Inbox implements ChannelConfig {
   }
 
   isEmpty(): boolean {
-    return !this.#unread || this.#unread.isEmpty();
+    return this.#unread === null || this.#unread.isEmpty();
   }
 
   isAutoRead(): boolean {
@@ -56,7 +56,7 @@ export class Inbox implements ChannelConfig {
   }
 
   setMaxMessagesPerRead(count: number): this {
-    this.#maxMessagesPerRead = checkInteger("maxMessagesPerRead", count, 1);
+    this.#maxMessagesPerRead = checkInteger("maxMessagesPerRead", count, 1, 0x7fff_ffff);
     return this;
   }
 
@@ -89,10 +89,10 @@ export class Inbox implements ChannelConfig {
     if (this.delivering) return;
     this.delivering = true;
     for (;; frame = null) {
-      if (!frame && this.#unread && this.#wantsFrame()) {
+      if (frame === null && this.#unread !== null && this.#wantsFrame()) {
         frame = this.#unread.poll();
       }
-      if (frame) {
+      if (frame !== null) {
         if (!this.#autoRead) this.#requested--;
         this.run++;
         this.#owner.deliver(frame);

@@ -16,11 +16,7 @@ export interface PipelineEnds {
 
 const NO_HANDLER = {};
 
-type Method = (context: never, first: never, second: never) => unknown;
-
-/** A write's callback in the form of a handler's method. */
-const callBack = (_: unknown, callback: WriteCallback, error: Error | null): unknown =>
-  callback(error);
+type Method = (context: never, first?: never, second?: never) => unknown;
 
 /**
  * A handler in its place. Each event has a loop of its own, so that engines see one property name
@@ -43,37 +39,37 @@ class Context<C> implements ChannelHandlerContext<C> {
 
   fireChannelActive(): void {
     let at = this.next;
-    while (at && !at.handler.channelActive) at = at.next;
+    while (at !== null && !at.handler.channelActive) at = at.next;
     at?.invoke(at.handler.channelActive);
   }
 
   fireChannelInactive(): void {
     let at = this.next;
-    while (at && !at.handler.channelInactive) at = at.next;
+    while (at !== null && !at.handler.channelInactive) at = at.next;
     at?.invoke(at.handler.channelInactive);
   }
 
   fireChannelRead(message: unknown): void {
     let at = this.next;
-    while (at && !at.handler.channelRead) at = at.next;
+    while (at !== null && !at.handler.channelRead) at = at.next;
     at?.invoke(at.handler.channelRead, message);
   }
 
   fireChannelReadComplete(): void {
     let at = this.next;
-    while (at && !at.handler.channelReadComplete) at = at.next;
+    while (at !== null && !at.handler.channelReadComplete) at = at.next;
     at?.invoke(at.handler.channelReadComplete);
   }
 
   fireChannelWritabilityChanged(): void {
     let at = this.next;
-    while (at && !at.handler.channelWritabilityChanged) at = at.next;
+    while (at !== null && !at.handler.channelWritabilityChanged) at = at.next;
     at?.invoke(at.handler.channelWritabilityChanged);
   }
 
   fireUserEventTriggered(event: unknown): void {
     let at = this.next;
-    while (at && !at.handler.userEventTriggered) at = at.next;
+    while (at !== null && !at.handler.userEventTriggered) at = at.next;
     at?.invoke(at.handler.userEventTriggered, event);
   }
 
@@ -84,15 +80,15 @@ class Context<C> implements ChannelHandlerContext<C> {
 
   write(message: unknown, callback?: WriteCallback): void {
     let at = this.previous;
-    while (at && !at.handler.write) at = at.previous;
-    if (at) at.#intercept(message, callback);
+    while (at !== null && !at.handler.write) at = at.previous;
+    if (at !== null) at.#intercept(message, callback);
     else this.#ends.headWrite(message, callback);
   }
 
   flush(): void {
     let at = this.previous;
-    while (at && !at.handler.flush) at = at.previous;
-    if (at) at.invoke(at.handler.flush);
+    while (at !== null && !at.handler.flush) at = at.previous;
+    if (at !== null) at.invoke(at.handler.flush);
     else this.#ends.headFlush();
   }
 
@@ -103,25 +99,25 @@ class Context<C> implements ChannelHandlerContext<C> {
 
   read(): void {
     let at = this.previous;
-    while (at && !at.handler.read) at = at.previous;
-    if (at) at.invoke(at.handler.read);
+    while (at !== null && !at.handler.read) at = at.previous;
+    if (at !== null) at.invoke(at.handler.read);
     else this.#ends.headRead();
   }
 
   close(): void {
     let at = this.previous;
-    while (at && !at.handler.close) at = at.previous;
-    if (at) at.invoke(at.handler.close);
+    while (at !== null && !at.handler.close) at = at.previous;
+    if (at !== null) at.invoke(at.handler.close);
     else this.#ends.headClose();
   }
 
-  /** Runs one of the handler's methods, and gives what it throws or rejects with to `onError`. */
-  invoke(method: Method | undefined, first?: unknown, second?: unknown, onError = this.fail): void {
+  /** Runs one of the handler's methods, and lets no error escape. */
+  invoke(method: Method | undefined, argument?: unknown): void {
     try {
-      const result = method?.call(this.handler, this as never, first as never, second as never);
-      if (result instanceof Promise) result.catch(onError.bind(this));
+      const result = method?.call(this.handler, this as never, argument as never);
+      if (result !== undefined) this.#watch(result, this.fail);
     } catch (error) {
-      onError.call(this, error);
+      this.fail(error);
     }
   }
 
@@ -142,10 +138,15 @@ class Context<C> implements ChannelHandlerContext<C> {
       callback = undefined;
       return waiting?.(error);
     });
-    this.invoke(this.handler.write, message, once, (error) => {
-      if (once) this.invoke(callBack, once, error);
+    const fail = (error: unknown): void => {
+      this.invoke(() => once?.(error as Error));
       this.fail(error);
-    });
+    };
+    try {
+      this.#watch(this.handler.write!(this, message, once), fail);
+    } catch (error) {
+      fail(error);
+    }
   }
 
   #catch(error: unknown): void {
@@ -154,8 +155,16 @@ class Context<C> implements ChannelHandlerContext<C> {
     if (this.#catching) return this.#ends.unhandled(error);
     this.#catching = true;
     const giveUp = (second: unknown): void => this.#ends.unhandled(second);
-    this.invoke(this.handler.exceptionCaught, error, undefined, giveUp);
+    try {
+      this.#watch(this.handler.exceptionCaught(this, error), giveUp);
+    } catch (second) {
+      giveUp(second);
+    }
     this.#catching = false;
+  }
+
+  #watch(result: unknown, onRejected: (error: unknown) => void): void {
+    if (result instanceof Promise) result.catch(onRejected.bind(this));
   }
 }
 
@@ -197,7 +206,12 @@ export class Pipeline<C> extends Context<C> implements ChannelPipeline<C> {
 
   /** Runs a write's callback as if it were a handler's method. */
   settle(callback: WriteCallback, error: Error | null): void {
-    this.invoke(callBack, callback, error);
+    try {
+      const result: unknown = callback(error);
+      if (result instanceof Promise) result.catch((failure) => this.fail(failure));
+    } catch (failure) {
+      this.fail(failure);
+    }
   }
 
   /** Removes every handler, last to first, for good. */

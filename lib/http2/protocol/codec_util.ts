@@ -171,7 +171,7 @@ export function writeFrameHeader(
   checkInteger("payloadLength", payloadLength, 0, MAX_FRAME_SIZE_UPPER_BOUND);
   checkInteger("type", type, 0, MAX_UNSIGNED_BYTE);
   checkInteger("flags", flags, 0, MAX_UNSIGNED_BYTE);
-  checkInteger("streamId", streamId);
+  checkInteger("streamId", streamId, 0, 0x7fff_ffff);
   checkInteger("offset", offset, 0, out.length - FRAME_HEADER_LENGTH);
   writeUint32(out, offset, payloadLength << 8 | type);
   out[offset + 4] = flags;

@@ -61,7 +61,7 @@ export function resolveLimits(options: Partial<Http2Limits>): Http2Limits {
     // The upper bound is both the largest window and the longest delay that a timer takes.
     limits[name] = value === Infinity && name !== "connectionWindowSize"
       ? value
-      : checkInteger(name, value, MINIMUMS[name] ?? 0);
+      : checkInteger(name, value, MINIMUMS[name] ?? 0, 0x7fff_ffff);
   }
   return limits;
 }

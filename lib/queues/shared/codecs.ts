@@ -49,7 +49,7 @@ function bytesOf(view: DataView, byteLength: number): Uint8Array {
 export const int32Codec: ElementCodec<number> = {
   maxByteLength: 4,
   encode(element: number, view: DataView): number {
-    view.setInt32(0, checkInteger("An element", element, -0x8000_0000), true);
+    view.setInt32(0, checkInteger("An element", element, -0x8000_0000, 0x7fff_ffff), true);
     return 4;
   },
   decode: (view: DataView): number => view.getInt32(0, true),

@@ -42,7 +42,7 @@ function create<E>(
   // One node is always spent on the head.
   const emptyBytes = HEADER_WORDS * 4 + nodeBytes;
   checkInteger("maxByteLength", maxByteLength, emptyBytes + nodeBytes, MAX_BUFFER_BYTES);
-  checkInteger("stallTimeout", stallTimeout, 1);
+  checkInteger("stallTimeout", stallTimeout, 1, 0x7fff_ffff);
   const maxSize = Math.floor((maxByteLength - emptyBytes) / nodeBytes);
   const header = createHeader(kind, codec, maxSize, emptyBytes, maxByteLength);
   header[STALL_TIMEOUT] = stallTimeout;

@@ -60,7 +60,7 @@ export async function attachUpgrade(
   socket.on("error", () => {});
   if (head.length > 0) socket.unshift(head);
   try {
-    checkInteger("maxBodySize", maxBodySize);
+    checkInteger("maxBodySize", maxBodySize, 0, 0x7fff_ffff);
     checkTimeout("bodyTimeoutMillis", bodyTimeoutMillis);
     const settings = upgradeSettings(request);
     const headers = upgradeHeaders(request);
