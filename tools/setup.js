@@ -2,13 +2,14 @@
 // Plain JavaScript, because it runs before there is a Node that understands TypeScript.
 // Usage: node tools/setup.js [further folders with a package-lock.json]
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, statSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import * as fs from "node:fs";
+import { join, resolve } from "node:path";
 import process from "node:process";
 
 const RUNTIMES = "tools/runtimes";
+const NODE = "tools/node";
 
-const modified = (...path) => statSync(join(...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const modified = (...path) => fs.lstatSync(join(...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 function install(folder, ...flags) {
   const installed = modified(folder, "node_modules/.package-lock.json");
@@ -18,12 +19,28 @@ function install(folder, ...flags) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/** Puts the runtimes where npm scripts and npx look first. */
-function linkRuntimes() {
-  const programs = join(RUNTIMES, "node_modules/.bin");
-  for (const name of readdirSync(programs)) {
+/** Takes conda-forge's build where micromamba can get it, and the npm package otherwise. */
+function installNode() {
+  const modules = resolve(NODE, "node_modules");
+  if (modified(modules, ".bin/node") >= modified(NODE, "package-lock.json")) return;
+  fs.rmSync(modules, { recursive: true, force: true });
+  fs.mkdirSync(join(modules, ".bin"), { recursive: true });
+  const { node } = JSON.parse(fs.readFileSync(join(NODE, "package.json"), "utf8")).devDependencies;
+  const source = ["--override-channels", "--channel", "conda-forge", `nodejs=${node}`];
+  const command = ["create", "--yes", "--quiet", "--prefix", join(modules, "conda"), ...source];
+  if (spawnSync("micromamba", command, { stdio: "inherit" }).status !== 0) return install(NODE);
+  fs.symlinkSync("../conda/bin/node", join(modules, ".bin/node"));
+}
+
+/** Puts a folder's programs where npm scripts and npx look first. */
+function linkPrograms(folder) {
+  const programs = join(folder, "node_modules/.bin");
+  for (const name of fs.readdirSync(programs)) {
     const link = join("node_modules/.bin", name);
-    if (!existsSync(link)) symlinkSync(join("../..", programs, name), link);
+    if (fs.existsSync(link)) continue;
+    // A link whose program has gone is still in the way.
+    if (modified(link)) fs.unlinkSync(link);
+    fs.symlinkSync(join("../..", programs, name), link);
   }
 }
 
@@ -32,5 +49,6 @@ if (process.versions.bun === undefined) {
   // The root's one script builds dist/, and an error there must not keep the tests from running.
   install(".", "--ignore-scripts");
   for (const folder of [RUNTIMES, ...process.argv.slice(2)]) install(folder);
-  linkRuntimes();
+  installNode();
+  for (const folder of [RUNTIMES, NODE]) linkPrograms(folder);
 }
