@@ -19,7 +19,7 @@ function repeat(
     for (let idleCounter = 0; keepRunning!();) idleCounter = step() ? 0 : limitOrWait(idleCounter);
     return;
   }
-  if (limitOrWait !== Infinity) checkInteger("limit", limitOrWait, 0, Infinity);
+  if (limitOrWait !== Infinity) checkInteger("limit", limitOrWait, 0, Number.MAX_SAFE_INTEGER);
   let count = 0;
   while (count < limitOrWait && step()) count++;
   return count;

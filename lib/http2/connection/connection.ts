@@ -56,7 +56,7 @@ export class Connection extends Shared {
   attach(transport: Http2Transport): void {
     this.transport = transport;
     this.#attachedAt = this.clock();
-    this.pings.heard(this.#attachedAt);
+    this.pings.heard(this.clock);
   }
 
   receive(chunk: Uint8Array): void {
@@ -155,7 +155,7 @@ export class Connection extends Shared {
 
   #read(chunk: Uint8Array): void {
     this.tap?.(false, chunk);
-    this.pings.heard(this.clock());
+    this.pings.heard(this.clock);
     try {
       this.#reader.read(chunk, this.greeted ? 0 : this.#preface.read(chunk));
     } catch (error) {

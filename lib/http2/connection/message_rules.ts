@@ -122,8 +122,11 @@ export class Message {
   }
 
   #requestHead(end: boolean, server?: Http2Settings): string | null {
-    const method = this.method = values[Kind.METHOD];
-    return requestFault(server) ?? this.#advance(method === "CONNECT" ? -1 : contentLength, end);
+    const method = values[Kind.METHOD];
+    const fault = requestFault(server) ??
+      this.#advance(method === "CONNECT" ? -1 : contentLength, end);
+    if (!fault) this.method = method;
+    return fault;
   }
 
   #responseHead(request: Message, end: boolean): string | null {

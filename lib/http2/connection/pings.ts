@@ -30,8 +30,9 @@ export class Pings {
     this.#unanswered.delete(content);
   }
 
-  heard(now: number): void {
-    this.#probeAt = now + this.#limits.keepAliveIntervalMillis;
+  heard(clock: () => number): void {
+    if (this.#limits.keepAliveIntervalMillis === Infinity) return;
+    this.#probeAt = clock() + this.#limits.keepAliveIntervalMillis;
     this.#probed = false;
     this.deadline = Math.min(this.deadline, this.#probeAt);
   }

@@ -10,6 +10,7 @@ const TLS = /^[\x15\x16]\x03/;
 export class Preface {
   /** Until then a server sends nothing, so that it can still answer in HTTP/1.1. */
   declare complete: boolean;
+  readonly #expected = connectionPrefaceBuf();
   #firstBytes = "";
 
   constructor(server: boolean) {
@@ -19,15 +20,14 @@ export class Preface {
   /** Takes input that comes before the peer's SETTINGS, and returns where its frames begin. */
   read(chunk: Uint8Array): number {
     const KEPT_BYTES = 128;
-    const expected = connectionPrefaceBuf();
     const before = this.#firstBytes.length;
     this.#firstBytes += decodeLatin1(chunk, 0, Math.min(chunk.length, KEPT_BYTES - before));
     let at = 0;
     while (at < chunk.length && !this.complete) {
-      if (chunk[at] !== expected[before + at]) {
+      if (chunk[at] !== this.#expected[before + at]) {
         refusePeer(`Expected the HTTP/2 preface, got ${quote(this.#firstBytes, 24)}`);
       }
-      this.complete = before + ++at === expected.length;
+      this.complete = before + ++at === this.#expected.length;
     }
     return at;
   }

@@ -132,10 +132,10 @@ function activate(shared: Shared, stream: Stream): boolean {
     : stream.state === IDLE && (stream.refused || shared.streams.nextLocalId > MAX_STREAM_ID)
     ? shared.streams.refusal
     : null;
-  if (refusal) {
+  if (refusal !== null) {
     const code = Http2Error.REFUSED_STREAM;
     shared.reset(stream, code, stream.error(code, refusal, true));
   } else if (stream.state === IDLE) shared.start(stream, ACTIVE);
   else shared.streams.move(stream, ACTIVE);
-  return !refusal;
+  return refusal === null;
 }

@@ -40,7 +40,7 @@ export function receiveGoAway(shared: Shared, frame: Http2GoAwayFrame): void {
 
 /** Takes any step that is due, and says whether nothing is left to wait for. */
 export function advanceShutdown(shared: Shared): boolean {
-  if (!shared.streams.refusal) return false;
+  if (shared.streams.refusal === null) return false;
   // Some servers refuse streams that follow a client's GOAWAY, so flushed requests go first.
   if (shared.shutdown === "due" && shared.streams.unstarted === 0) {
     sendGoAway(shared, Http2Error.NO_ERROR);

@@ -30,7 +30,7 @@ function checkFresh(connection: Connection, server: boolean): void {
   }
   const { all, nextLocalId, lastRemoteId, refusal } = connection.streams;
   if (
-    connection.transport || refusal || all.length + lastRemoteId > 0 || nextLocalId > 2
+    connection.transport || refusal !== null || all.length + lastRemoteId > 0 || nextLocalId > 2
   ) {
     throw new TypeError("An upgrade must come first: before attach(), close() and any stream");
   }

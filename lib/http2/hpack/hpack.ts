@@ -30,11 +30,12 @@ export class HpackDecoder {
 
   /** Starts with a table of `maxTableSize` (4,096), for lists up to `maxHeaderListSize` (64 KiB). */
   constructor(options: { maxTableSize?: number; maxHeaderListSize?: number } = {}) {
-    const maxListSize = options.maxHeaderListSize ?? DEFAULT_MAX_HEADER_LIST_SIZE;
-    this.#decoder = new FieldDecoder(
-      checkTableSize(options.maxTableSize ?? DEFAULT_HEADER_TABLE_SIZE),
-    );
-    this.#maxListSize = checkInteger("maxHeaderListSize", maxListSize, 0, MAX_UNSIGNED_INT);
+    const {
+      maxTableSize = DEFAULT_HEADER_TABLE_SIZE,
+      maxHeaderListSize = DEFAULT_MAX_HEADER_LIST_SIZE,
+    } = options;
+    this.#decoder = new FieldDecoder(checkTableSize(maxTableSize));
+    this.#maxListSize = checkInteger("maxHeaderListSize", maxHeaderListSize, 0, MAX_UNSIGNED_INT);
   }
 
   /** Changes the largest table that the encoder may ask for. */

@@ -131,7 +131,11 @@ test("a supplier that takes the room for its own element gets an error, not a si
 
 property(
   "a bad limit, callback or exit condition is refused by name, and the queue is unchanged",
-  [types, fc.constantFrom("drain", "fill"), fc.constantFrom(-1, 0.5, NaN, -Infinity, "1", null)],
+  [
+    types,
+    fc.constantFrom("drain", "fill"),
+    fc.constantFrom(-1, 2 ** 53, 0.5, NaN, -Infinity, "1", null),
+  ],
   (Type, method, bad) => {
     const queue = makeQueue(Type, 2);
     queue.offer(1);
@@ -139,7 +143,7 @@ property(
     assertThrows(
       () => queue[method](() => 2, bad),
       typeof bad === "number" ? RangeError : TypeError,
-      `limit must be an integer from 0 to Infinity, got ${actual}`,
+      `limit must be an integer from 0 to ${Number.MAX_SAFE_INTEGER}, got ${actual}`,
     );
     assertThrows(
       () => queue[method](bad),

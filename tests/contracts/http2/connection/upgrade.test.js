@@ -1,5 +1,5 @@
 import { assertEquals, assertRejects, assertThrows } from "#assert";
-import { Http2Exception } from "../../../../lib/http2/mod.ts";
+import { Http2Error, Http2Exception } from "../../../../lib/http2/mod.ts";
 import { fc, property, test } from "../../../support/harness.js";
 import { body, END, GET, head, inBothRoles, OK, Peer, POST } from "../../../support/http2_peer.js";
 import { Recorder } from "../../../support/http2_recorder.js";
@@ -101,6 +101,7 @@ inBothRoles("an upgrade must be for the codec's role, come first, and come once"
       (peer) => own(peer.codec),
       (peer) => peer.attach(),
       (peer) => peer.codec.close(),
+      (peer) => peer.codec.abort(new Http2Exception(Http2Error.CANCEL, "")),
     ]
   ) {
     const peer = new Peer(role);

@@ -156,5 +156,6 @@ test("a caller's mistake is a TypeError or RangeError that names it", () => {
   assertThrows(() => new HpackDecoder().setMaxTableSize(2 ** 32), RangeError, "maxTableSize");
   for (const name of ["maxTableSize", "maxHeaderListSize"]) {
     assertThrows(() => new HpackDecoder({ [name]: -1 }), RangeError, name);
+    assertThrows(() => new HpackDecoder({ [name]: null }), TypeError, name);
   }
 });
