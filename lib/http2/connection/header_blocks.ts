@@ -33,27 +33,25 @@ export class HeaderBlocks {
 
   add(frame: Frame, bytes: Uint8Array, start: number, end: number): void {
     const SMALL_CONTINUATION = 1024;
-    const shared = this.#shared;
-    const { maxHeaderListSize } = shared.local;
-    const fragments = this.#fragments;
+    const { maxHeaderListSize } = this.#shared.local;
     const first = this.#first;
     const last = frame.flags & END_HEADERS;
     const maxLength = calculateMaxHeaderListSizeGoAway(maxHeaderListSize);
-    if (fragments.length + end - start > maxLength) headerListSizeExceeded(maxHeaderListSize);
+    if (this.#fragments.length + end - start > maxLength) headerListSizeExceeded(maxHeaderListSize);
     if (first || !last) {
-      const limit = shared.limits.maxSmallContinuationFrames;
+      const limit = this.#shared.limits.maxSmallContinuationFrames;
       if (!first) this.#smallFrames = 0;
       else if (end - start < SMALL_CONTINUATION && ++this.#smallFrames > limit) {
         throw limitError("A header block", "maxSmallContinuationFrames", limit);
       }
-      fragments.append(bytes, start, end, maxLength);
+      this.#fragments.append(bytes, start, end, maxLength);
       this.#first = last ? null : first ?? { ...frame };
       if (!last) return;
-      bytes = fragments.take();
+      bytes = this.#fragments.take();
       start = 0;
       end = bytes.length;
     }
-    const fields = shared.decoder.decode(bytes, start, end, maxHeaderListSize);
-    receiveHeaders(shared, first ?? frame, fields);
+    const fields = this.#shared.decoder.decode(bytes, start, end, maxHeaderListSize);
+    receiveHeaders(this.#shared, first ?? frame, fields);
   }
 }

@@ -43,7 +43,7 @@ function scanSpecial(field: Field): string | null {
     contentLength = +value;
   } else if (name === "host") {
     if (host !== null) return `${name} is repeated`;
-    host = value;
+    host = value.toLowerCase();
   } else if (name === "te") {
     if (value.toLowerCase() !== "trailers") return 'te must be "trailers"';
   } else return `${name} is not allowed in HTTP/2`;
@@ -57,10 +57,8 @@ function requestFault(server?: Http2Settings): string | null {
   if (pseudo & Kind.STATUS) return "A request cannot have :status";
   if (!(pseudo & Kind.METHOD)) return "A request needs :method";
   // Where the two differ, a proxy and the server behind it could each pick another.
-  if (host !== null && pseudo & Kind.AUTHORITY) {
-    if (host.toLowerCase() !== values[Kind.AUTHORITY].toLowerCase()) {
-      return "host differs from :authority";
-    }
+  if (host !== null && pseudo & Kind.AUTHORITY && host !== values[Kind.AUTHORITY].toLowerCase()) {
+    return "host differs from :authority";
   }
   if (pseudo & Kind.PROTOCOL) {
     if (method !== "CONNECT") return ":protocol needs the method CONNECT";

@@ -41,9 +41,11 @@ export class Pings {
   checkAlive(now: number): boolean {
     if (now < this.deadline) return true;
     if (this.#probed) return false;
-    this.#probed = now >= this.#probeAt;
-    this.deadline = this.#probed ? now + this.#limits.keepAliveTimeoutMillis : this.#probeAt;
-    if (this.#probed) this.#writer.ping(0n, false);
+    this.deadline = this.#probeAt;
+    if (now < this.deadline) return true;
+    this.#writer.ping(0n, false);
+    this.#probed = true;
+    this.deadline = now + this.#limits.keepAliveTimeoutMillis;
     return true;
   }
 

@@ -36,9 +36,10 @@ export function huffmanCode(): HuffmanCode {
   const pairs = new Int32Array(1 << WINDOW_BITS);
   const enter = (code: number, bits: number, entry: number): void => {
     const spare = WINDOW_BITS - bits;
-    if (spare >= 0) pairs.fill(entry | bits << 24, code << spare, code + 1 << spare);
+    pairs.fill(entry | bits << 24, code << spare, code + 1 << spare);
   };
   for (const first of sorted) {
+    if (lengths[first] > WINDOW_BITS) break;
     enter(codes[first], lengths[first], first | 1 << 16);
     for (const second of sorted) {
       const bits = lengths[first] + lengths[second];

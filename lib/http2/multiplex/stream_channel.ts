@@ -18,7 +18,7 @@ import {
   type WriteCallback,
 } from "../connection/stream.ts";
 import { faultStream } from "../connection/stream_receiver.ts";
-import { Http2Error, limitError } from "../protocol/errors.ts";
+import { exceeds, Http2Error } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
 import type {
   ChannelConfig,
@@ -164,9 +164,9 @@ export class StreamChannel extends DefaultAttributeMap
     this.#inbox.offer(frame);
     const limit = this.#connection.limits.maxUnreadFrames;
     if (this.#inbox.unmetered <= limit) return;
-    const error = limitError("The unread queue", "maxUnreadFrames", limit);
+    const message = exceeds("The unread queue", "maxUnreadFrames", limit);
     this.#inbox.discard();
-    faultStream(this.#connection, this.#stream.id, error.code, error.message);
+    faultStream(this.#connection, this.#stream.id, Http2Error.ENHANCE_YOUR_CALM, message);
   }
 
   onEvent(event: unknown): void {
