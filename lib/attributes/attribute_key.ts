@@ -1,4 +1,4 @@
-import { refuse } from "../bytes/checks.ts";
+import { refuse } from "../internal/checks.ts";
 
 /** Every key ever made, by name. Names are meant to be constants, so none is ever dropped. */
 const keys = /* @__PURE__ */ new Map<string, object>();

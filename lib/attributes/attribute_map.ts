@@ -1,4 +1,4 @@
-import { mustBe } from "../bytes/arguments.ts";
+import { mustBe } from "../internal/arguments.ts";
 import { type Attribute, DefaultAttribute } from "./attribute.ts";
 import { AttributeKey } from "./attribute_key.ts";
 

@@ -1,4 +1,4 @@
-import { type Deferred, deferred } from "../bytes/deferred.ts";
+import { type Deferred, deferred } from "../internal/deferred.ts";
 import { findTrailers, type Message } from "./trailers.ts";
 
 /** One call of `fetch`, through however many attempts it takes. */

@@ -1,7 +1,6 @@
-import { checkInteger } from "../bytes/arguments.ts";
+import { checkInteger } from "../internal/arguments.ts";
 import type { Http2MultiplexCodec } from "../http2/mod.ts";
-import { cancellation } from "../http2/protocol/errors.ts";
-import { resolveLimits, resolveSettings } from "../http2/protocol/limits.ts";
+import { cancellation, resolveLimits, resolveSettings } from "../http2/internal.ts";
 import { LinkedQueue } from "../queues/linked_queue.ts";
 import { Attempt } from "./attempt.ts";
 import { Call } from "./call.ts";

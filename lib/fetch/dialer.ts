@@ -1,4 +1,4 @@
-import { mustBe } from "../bytes/arguments.ts";
+import { mustBe } from "../internal/arguments.ts";
 import { Http2MultiplexCodec, type Http2Options } from "../http2/mod.ts";
 import { attachStreams, type StreamPair } from "../transport/mod.ts";
 

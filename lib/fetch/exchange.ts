@@ -1,5 +1,5 @@
-import { checkBytes } from "../bytes/arguments.ts";
-import { type Deferred, deferred } from "../bytes/deferred.ts";
+import { checkBytes } from "../internal/arguments.ts";
+import { type Deferred, deferred } from "../internal/deferred.ts";
 import {
   type ChannelHandler,
   type ChannelHandlerContext,

@@ -1,6 +1,6 @@
-import { checkFunction, mustBe } from "../bytes/arguments.ts";
+import { checkFunction, mustBe } from "../internal/arguments.ts";
 import { Http2Headers, Http2HeadersFrame, type Http2StreamHandler } from "../http2/mod.ts";
-import { cancellation } from "../http2/protocol/errors.ts";
+import { cancellation } from "../http2/internal.ts";
 import { Exchange } from "./exchange.ts";
 import { isBodiless, toFields, toHeaders } from "./headers.ts";
 import { abortRequest, createRequest } from "./served_request.ts";

@@ -1,4 +1,4 @@
-import { checkFunction, checkInteger } from "../bytes/arguments.ts";
+import { checkFunction, checkInteger } from "../internal/arguments.ts";
 import {
   type ExitCondition,
   type MessagePassingQueue,

@@ -1,4 +1,4 @@
-import { checkInteger, mustBe } from "../bytes/arguments.ts";
+import { checkInteger, mustBe } from "../internal/arguments.ts";
 
 /** Refuses the two values that mean "no element". */
 export function checkElement(element: unknown): void {

@@ -1,5 +1,5 @@
-import { checkBetween, checkRange, refuse } from "../bytes/checks.ts";
-import { decodeLatin1 } from "../bytes/latin1.ts";
+import { checkBetween, checkRange, refuse } from "../internal/checks.ts";
+import { decodeLatin1 } from "../internal/bytes/latin1.ts";
 import type { CharSequence } from "./char_sequence.ts";
 import { bytesOf } from "./sources.ts";
 

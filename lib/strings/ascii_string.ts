@@ -1,5 +1,5 @@
-import { checkBetween, checkRegion, checkWhole, refuse } from "../bytes/checks.ts";
-import { flipLetters } from "../bytes/words.ts";
+import { checkBetween, checkRegion, checkWhole, refuse } from "../internal/checks.ts";
+import { flipLetters } from "../internal/bytes/words.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
 import { ASCII, EXACT, fold, type Folding, LOWER_A, UNICODE, UPPER_A } from "./case.ts";
 import { type CharSequence, codeOf, textOf } from "./char_sequence.ts";

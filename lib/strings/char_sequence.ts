@@ -1,4 +1,4 @@
-import { checkRange, refuse } from "../bytes/checks.ts";
+import { checkRange, refuse } from "../internal/checks.ts";
 
 /** A readable run of UTF-16 code units. Wherever one is taken, a native string is too. */
 export interface CharSequence {

@@ -1,4 +1,4 @@
-import { refuse } from "../bytes/checks.ts";
+import { refuse } from "../internal/checks.ts";
 import type { Codes } from "./span.ts";
 
 const LONE_SURROGATES = /\p{Cs}/gu;

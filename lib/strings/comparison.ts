@@ -1,5 +1,5 @@
-import { checkWhole } from "../bytes/checks.ts";
-import { sameButForCase, skipSame } from "../bytes/words.ts";
+import { checkWhole } from "../internal/checks.ts";
+import { sameButForCase, skipSame } from "../internal/bytes/words.ts";
 import { ASCII, EXACT, fold, type Folding } from "./case.ts";
 import type { Span } from "./span.ts";
 

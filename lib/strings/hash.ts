@@ -1,4 +1,4 @@
-import { CASE_BITS } from "../bytes/words.ts";
+import { CASE_BITS } from "../internal/bytes/words.ts";
 import { codeAt, type Span } from "./span.ts";
 
 /** Says when two values are the same key. Values that are must have the same hash code. */

@@ -1,4 +1,4 @@
-import { refuse } from "../bytes/checks.ts";
+import { refuse } from "../internal/checks.ts";
 import { AsciiString } from "./ascii_string.ts";
 import { textOf } from "./char_sequence.ts";
 import type { HashingStrategy } from "./hash.ts";

@@ -1,4 +1,4 @@
-import { checkBetween, refuse } from "../bytes/checks.ts";
+import { checkBetween, refuse } from "../internal/checks.ts";
 import { decode, type Span, subarrayOf } from "./span.ts";
 
 const MINUS = 0x2d;

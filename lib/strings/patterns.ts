@@ -1,5 +1,5 @@
 // Java's rules for regular expressions. Each works on a copy, so no `lastIndex` is read or changed.
-import { checkWhole, refuse } from "../bytes/checks.ts";
+import { checkWhole, refuse } from "../internal/checks.ts";
 import { codeOf } from "./char_sequence.ts";
 
 function flagsOf(pattern: RegExp): string {

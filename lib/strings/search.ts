@@ -1,5 +1,5 @@
 // Engines' own searches take haystack times needle steps on some repetitive input. These do not.
-import { checkWhole } from "../bytes/checks.ts";
+import { checkWhole } from "../internal/checks.ts";
 import { EXACT, fold, type Folding, UNICODE } from "./case.ts";
 import { difference } from "./comparison.ts";
 import { codeAt, type Codes, LONG, type Span, subarrayOf } from "./span.ts";

@@ -1,4 +1,4 @@
-import { checkRegion, refuse } from "../bytes/checks.ts";
+import { checkRegion, refuse } from "../internal/checks.ts";
 import { type CharSequence, codeOf, textOf } from "./char_sequence.ts";
 import { encode } from "./charsets.ts";
 import { type Codes, type Span, spanOver } from "./span.ts";

@@ -1,5 +1,5 @@
-import { checkRange } from "../bytes/checks.ts";
-import { decodeLatin1 } from "../bytes/latin1.ts";
+import { checkRange } from "../internal/checks.ts";
+import { decodeLatin1 } from "../internal/bytes/latin1.ts";
 
 /** Code units that can be read where they lie, with no conversion. */
 export type Codes = string | Uint8Array;

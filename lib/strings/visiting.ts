@@ -1,4 +1,4 @@
-import { checkRegion, refuse } from "../bytes/checks.ts";
+import { checkRegion, refuse } from "../internal/checks.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
 import { codeAt, type Span } from "./span.ts";
 

@@ -1,4 +1,4 @@
-import { alarm } from "./alarm.ts";
+import { alarm } from "../internal/alarm.ts";
 
 /** After an orderly close, the wait for the last bytes to leave. */
 const DRAIN_MILLIS = 30_000;

@@ -1,5 +1,5 @@
 import type { Http2MultiplexCodec } from "../http2/mod.ts";
-import { alarm } from "./alarm.ts";
+import { alarm } from "../internal/alarm.ts";
 import { lingering } from "./linger.ts";
 
 /** One end of a connection, such as a `Deno.Conn` or what `connect()` gives on Workers. */

@@ -6,7 +6,7 @@ import { descendants } from "../syntax.ts";
 
 /** A file may import from its own layer and from those before it. */
 const LAYERS = [
-  "lib/bytes/",
+  "lib/internal/",
   "lib/strings/",
   "lib/attributes/",
   "lib/queues/",
@@ -16,30 +16,42 @@ const LAYERS = [
   "lib/http2/connection/",
   "lib/http2/multiplex/",
   "lib/http2/mod.ts",
+  "lib/http2/internal.ts",
   "lib/transport/",
+  "lib/dialing/",
   "lib/fetch/",
+  "lib/grpc/",
   "mod.ts",
+  "lib/node/",
 ];
-/** The one folder that may use `node:*`. Nothing outside it may import from it. */
-const NODE_ENTRY = "lib/transport/node/";
+/** The folders of the ./node entry, which alone may use `node:*`. No other may import from them. */
+const NODE_ENTRY = ["lib/transport/node/", "lib/node/"];
 const RUNTIME_GLOBALS = /^(Deno|Bun|Buffer|process|require|setImmediate)$/;
 /** The engine does no I/O and owns no timer: bytes and the time are given to it. */
 const ENGINE = "lib/http2/";
+/** All that the layers above the engine may import of it. */
+const ENGINE_DOORS = ["lib/http2/mod.ts", "lib/http2/internal.ts"];
+const TIMER_FILE = "lib/internal/alarm.ts";
 const TIMERS = /^set(Timeout|Interval)$/;
 
 const layerOf = (file: string): number => LAYERS.findIndex((layer) => file.startsWith(layer));
+const inNodeEntry = (file: string): boolean => NODE_ENTRY.some((folder) => file.startsWith(folder));
 
 /** What a file imports or re-exports, types included. */
 const specifiers = (source: SourceFile): string[] =>
   source.imports.map((node) => node.getText().slice(1, -1));
 
 function importFault(file: string, specifier: string): string | null {
-  const inNodeEntry = file.startsWith(NODE_ENTRY);
-  if (specifier.startsWith("node:")) return inNodeEntry ? null : `only ${NODE_ENTRY} may do that`;
+  if (specifier.startsWith("node:")) return inNodeEntry(file) ? null : "only ./node may do that";
   if (!specifier.startsWith(".")) return "the library depends on no package";
   const target = join(dirname(file), specifier);
   if (layerOf(target) < 0) return "that is in no layer";
-  if (target.startsWith(NODE_ENTRY) && !inNodeEntry) return "that would bring in node:*";
+  if (inNodeEntry(target) && !inNodeEntry(file)) return "that would bring in node:*";
+  if (file.startsWith(ENGINE)) {
+    if (target === TIMER_FILE) return "the engine must own no timer";
+  } else if (target.startsWith(ENGINE) && !ENGINE_DOORS.includes(target)) {
+    return `the engine is used only through ${ENGINE_DOORS.join(" and ")}`;
+  }
   return layerOf(target) > layerOf(file) ? "that is against the layer order" : null;
 }
 

@@ -1,4 +1,4 @@
-import { checkBoolean, checkBytes, checkInteger } from "../../bytes/arguments.ts";
+import { checkBoolean, checkBytes, checkInteger } from "../../internal/arguments.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { CONTINUATION } from "../frames/frame_type.ts";
 import { MAX_UNSIGNED_BYTE, MAX_UNSIGNED_INT, verifyPadding } from "../protocol/codec_util.ts";

@@ -1,5 +1,5 @@
 // Checks what the application writes, and queues it. A write that throws changes nothing.
-import { checkInteger, describe } from "../../bytes/arguments.ts";
+import { checkInteger, describe } from "../../internal/arguments.ts";
 import { detach, NO_BYTES } from "../frames/byte_collector.ts";
 import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
 import {

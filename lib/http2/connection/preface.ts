@@ -1,4 +1,4 @@
-import { decodeLatin1 } from "../../bytes/latin1.ts";
+import { decodeLatin1 } from "../../internal/bytes/latin1.ts";
 import { connectionPrefaceBuf } from "../protocol/codec_util.ts";
 import { type Http2Exception, protocolError, quote, refusePeer } from "../protocol/errors.ts";
 

@@ -1,4 +1,4 @@
-import { decodeLatin1 } from "../../bytes/latin1.ts";
+import { decodeLatin1 } from "../../internal/bytes/latin1.ts";
 import { readSettings, writeSettings } from "../frames/settings_payload.ts";
 import { HTTP_UPGRADE_STREAM_ID } from "../protocol/codec_util.ts";
 import { quote, refusePeer } from "../protocol/errors.ts";

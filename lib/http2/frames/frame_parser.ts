@@ -1,4 +1,4 @@
-import { readUint32 } from "../../bytes/integers.ts";
+import { readUint32 } from "../../internal/bytes/integers.ts";
 import { isOutboundStream, readUnsignedInt, SETTING_ENTRY_LENGTH } from "../protocol/codec_util.ts";
 import { Http2Error, Http2Exception, refusePeer } from "../protocol/errors.ts";
 import * as Type from "./frame_type.ts";

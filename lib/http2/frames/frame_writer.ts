@@ -1,4 +1,4 @@
-import { writeUint32 } from "../../bytes/integers.ts";
+import { writeUint32 } from "../../internal/bytes/integers.ts";
 import { FRAME_HEADER_LENGTH, writeFrameHeader } from "../protocol/codec_util.ts";
 import type { FrameLimit, SettingEntry } from "../protocol/settings.ts";
 import { NO_BYTES } from "./byte_collector.ts";

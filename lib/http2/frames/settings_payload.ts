@@ -1,4 +1,4 @@
-import { readUint32, writeUint32 } from "../../bytes/integers.ts";
+import { readUint32, writeUint32 } from "../../internal/bytes/integers.ts";
 import { SETTING_ENTRY_LENGTH } from "../protocol/codec_util.ts";
 import type { SettingEntry } from "../protocol/settings.ts";
 

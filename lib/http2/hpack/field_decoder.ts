@@ -1,4 +1,4 @@
-import { decodeLatin1 } from "../../bytes/latin1.ts";
+import { decodeLatin1 } from "../../internal/bytes/latin1.ts";
 import { Field } from "../protocol/field.ts";
 import { DynamicTable } from "./dynamic_table.ts";
 import { compressionError, decodeHuffman } from "./huffman.ts";

@@ -1,4 +1,4 @@
-import { checkBytes, checkInteger } from "../../bytes/arguments.ts";
+import { checkBytes, checkInteger } from "../../internal/arguments.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import {
   DEFAULT_HEADER_TABLE_SIZE,

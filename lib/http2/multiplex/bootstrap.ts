@@ -1,4 +1,4 @@
-import { checkBoolean, checkInteger, mustBe } from "../../bytes/arguments.ts";
+import { checkBoolean, checkInteger, mustBe } from "../../internal/arguments.ts";
 import { Stream } from "../connection/stream.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
 import { Http2MultiplexCodec, multiplexerOf } from "./codec.ts";

@@ -5,7 +5,7 @@ import {
   checkFunction,
   checkObject,
   mustBe,
-} from "../../bytes/arguments.ts";
+} from "../../internal/arguments.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Http2Logger, Http2Transport } from "../connection/events.ts";
 import { sendSettings } from "../connection/settings_exchange.ts";

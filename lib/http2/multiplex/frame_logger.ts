@@ -1,4 +1,4 @@
-import { checkFunction } from "../../bytes/arguments.ts";
+import { checkFunction } from "../../internal/arguments.ts";
 import type { Http2Logger } from "../connection/events.ts";
 import { ByteCollector } from "../frames/byte_collector.ts";
 import { type Frame, readPing } from "../frames/frame_parser.ts";

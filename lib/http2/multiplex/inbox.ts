@@ -1,4 +1,4 @@
-import { checkBoolean, checkInteger } from "../../bytes/arguments.ts";
+import { checkBoolean, checkInteger } from "../../internal/arguments.ts";
 import type { ChannelConfig } from "./channel.ts";
 import type { Http2StreamFrame } from "../connection/channel_frames.ts";
 import { UnreadFrames } from "./unread_frames.ts";

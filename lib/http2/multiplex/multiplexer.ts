@@ -1,4 +1,4 @@
-import { type Deferred, deferred } from "../../bytes/deferred.ts";
+import { type Deferred, deferred } from "../../internal/deferred.ts";
 import { Connection } from "../connection/connection.ts";
 import type { ConnectionListener } from "../connection/events.ts";
 import { writeExtension } from "../connection/outbox.ts";

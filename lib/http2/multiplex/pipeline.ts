@@ -1,4 +1,4 @@
-import { checkObject } from "../../bytes/arguments.ts";
+import { checkObject } from "../../internal/arguments.ts";
 import type { WriteCallback } from "../connection/stream.ts";
 import type { ChannelHandler, ChannelHandlerContext, ChannelPipeline } from "./channel.ts";
 

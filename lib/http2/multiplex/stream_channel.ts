@@ -1,6 +1,6 @@
 import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
-import { checkFunction, describe, mustBe } from "../../bytes/arguments.ts";
-import { type Deferred, deferred } from "../../bytes/deferred.ts";
+import { checkFunction, describe, mustBe } from "../../internal/arguments.ts";
+import { type Deferred, deferred } from "../../internal/deferred.ts";
 import {
   Http2DataFrame,
   Http2HeadersFrame,

@@ -4,8 +4,8 @@
  *
  * @module
  */
-import { checkInteger } from "../../bytes/arguments.ts";
-import { readUint32, writeUint32 } from "../../bytes/integers.ts";
+import { checkInteger } from "../../internal/arguments.ts";
+import { readUint32, writeUint32 } from "../../internal/bytes/integers.ts";
 import { exceeds, Http2Error, Http2Exception } from "./errors.ts";
 
 /** The stream id of frames that concern the whole connection. */

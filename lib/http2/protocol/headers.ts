@@ -1,4 +1,4 @@
-import { mustBe } from "../../bytes/arguments.ts";
+import { mustBe } from "../../internal/arguments.ts";
 import type { CharSequence } from "../../strings/char_sequence.ts";
 import { Field } from "./field.ts";
 import * as Kind from "./field_kind.ts";

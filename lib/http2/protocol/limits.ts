@@ -1,4 +1,4 @@
-import { checkInteger } from "../../bytes/arguments.ts";
+import { checkInteger, checkMillis } from "../../internal/arguments.ts";
 import * as util from "./codec_util.ts";
 import { fromEntries, type Http2Settings, toEntries } from "./settings.ts";
 
@@ -58,10 +58,12 @@ export function resolveLimits(options: Partial<Http2Limits>): Http2Limits {
   const limits = { ...DEFAULTS };
   for (const name of Object.keys(limits) as (keyof Http2Limits)[]) {
     const value = options[name] ?? limits[name];
-    // The upper bound is both the largest window and the longest delay that a timer takes.
-    limits[name] = value === Infinity && name !== "connectionWindowSize"
-      ? value
-      : checkInteger(name, value, MINIMUMS[name] ?? 0, 0x7fff_ffff);
+    const min = MINIMUMS[name] ?? 0;
+    if (name.endsWith("Millis")) checkMillis(name, value, min);
+    else if (value !== Infinity || name === "connectionWindowSize") {
+      checkInteger(name, value, min, 0x7fff_ffff);
+    }
+    limits[name] = value;
   }
   return limits;
 }

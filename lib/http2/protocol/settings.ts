@@ -1,4 +1,4 @@
-import { checkBoolean, checkInteger } from "../../bytes/arguments.ts";
+import { checkBoolean, checkInteger } from "../../internal/arguments.ts";
 import * as util from "./codec_util.ts";
 import { Http2Error, Http2Exception } from "./errors.ts";
 

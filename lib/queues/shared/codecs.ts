@@ -1,5 +1,5 @@
-import { checkBytes, checkFunction, checkInteger, mustBe } from "../../bytes/arguments.ts";
-import { refuse } from "../../bytes/checks.ts";
+import { checkBytes, checkFunction, checkInteger, mustBe } from "../../internal/arguments.ts";
+import { refuse } from "../../internal/checks.ts";
 
 /**
  * Turns the elements of a shared queue into bytes and back.

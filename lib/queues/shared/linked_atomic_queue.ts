@@ -1,4 +1,4 @@
-import { checkInteger, checkObject } from "../../bytes/arguments.ts";
+import { checkInteger, checkObject } from "../../internal/arguments.ts";
 import type { ElementCodec } from "./codecs.ts";
 import {
   Attachment,

@@ -1,4 +1,4 @@
-import { checkInteger } from "../../bytes/arguments.ts";
+import { checkInteger } from "../../internal/arguments.ts";
 import { checkElement } from "../checks.ts";
 import { checkCodec, type ElementCodec } from "./codecs.ts";
 

@@ -1,16 +1,14 @@
 import { createConnection, isIP, type Socket } from "node:net";
 import { connect as connectSecurely, type ConnectionOptions, type TLSSocket } from "node:tls";
-import { checkObject } from "../../bytes/arguments.ts";
+import { checkMillis, checkObject } from "../../internal/arguments.ts";
 import {
   Http2Error,
   Http2Exception,
   Http2MultiplexCodec,
   type Http2Options,
 } from "../../http2/mod.ts";
-import { TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/protocol/codec_util.ts";
-import { protocolError, quote } from "../../http2/protocol/errors.ts";
-import { alarm } from "../alarm.ts";
-import { checkTimeout } from "./checks.ts";
+import { protocolError, quote, TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/internal.ts";
+import { alarm } from "../../internal/alarm.ts";
 import { attachSocket } from "./socket.ts";
 
 /** How to connect, and the options of the connection. */
@@ -82,7 +80,7 @@ export async function connect(
   const { tls, signal, connectTimeoutMillis: limit = 10_000 } = options;
   const url = parseOrigin(origin);
   if (tls !== undefined) checkObject("tls", tls);
-  checkTimeout("connectTimeoutMillis", limit);
+  checkMillis("connectTimeoutMillis", limit);
   const codec = new Http2MultiplexCodec({ ...options, server: false });
   signal?.throwIfAborted();
 

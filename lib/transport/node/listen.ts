@@ -1,14 +1,14 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, isIPv6, type Socket } from "node:net";
 import type { TlsOptions, TLSSocket } from "node:tls";
-import { checkFunction, checkInteger, checkObject, describe } from "../../bytes/arguments.ts";
+import { checkFunction, checkInteger, checkObject, describe } from "../../internal/arguments.ts";
 import {
   Http2MultiplexCodec,
   type Http2Options,
   type Http2StreamHandler,
 } from "../../http2/mod.ts";
-import { resolveLimits } from "../../http2/protocol/limits.ts";
-import { alarm } from "../alarm.ts";
+import { resolveLimits } from "../../http2/internal.ts";
+import { alarm } from "../../internal/alarm.ts";
 import { FAULT_MILLIS } from "../linger.ts";
 import { attachSocket } from "./socket.ts";
 import { createTlsServer, requireH2 } from "./tls_server.ts";

@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { setImmediate } from "node:timers";
 import type { Http2MultiplexCodec } from "../../http2/mod.ts";
-import { alarm } from "../alarm.ts";
+import { alarm } from "../../internal/alarm.ts";
 import { lingering } from "../linger.ts";
 
 /**

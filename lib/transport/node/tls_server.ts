@@ -1,8 +1,7 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createServer, type Server, type TlsOptions, type TLSSocket } from "node:tls";
 import type { Http2MultiplexCodec } from "../../http2/mod.ts";
-import { TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/protocol/codec_util.ts";
-import { protocolError } from "../../http2/protocol/errors.ts";
+import { protocolError, TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/internal.ts";
 
 /** Every runtime would listen with no certificate, and Deno with a bad one, and fail each client. */
 function checkIdentity({ key, cert, passphrase, pfx, SNICallback }: TlsOptions): void {

@@ -1,9 +1,8 @@
 import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
-import { checkInteger } from "../../bytes/arguments.ts";
+import { checkInteger, checkMillis } from "../../internal/arguments.ts";
 import { Http2Exception, type Http2MultiplexCodec } from "../../http2/mod.ts";
 import { lingering } from "../linger.ts";
-import { checkTimeout } from "./checks.ts";
 import { attachSocket } from "./socket.ts";
 import {
   Refusal,
@@ -61,7 +60,7 @@ export async function attachUpgrade(
   if (head.length > 0) socket.unshift(head);
   try {
     checkInteger("maxBodySize", maxBodySize, 0, 0x7fff_ffff);
-    checkTimeout("bodyTimeoutMillis", bodyTimeoutMillis);
+    checkMillis("bodyTimeoutMillis", bodyTimeoutMillis);
     const settings = upgradeSettings(request);
     const headers = upgradeHeaders(request);
     const length = upgradeLength(request, maxBodySize);

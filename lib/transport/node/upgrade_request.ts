@@ -3,9 +3,8 @@ import { Buffer } from "node:buffer";
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { Http2Error, Http2Exception, Http2Headers } from "../../http2/mod.ts";
-import { HTTP_UPGRADE_PROTOCOL_NAME } from "../../http2/protocol/codec_util.ts";
-import { quote } from "../../http2/protocol/errors.ts";
-import { alarm } from "../alarm.ts";
+import { HTTP_UPGRADE_PROTOCOL_NAME, quote } from "../../http2/internal.ts";
+import { alarm } from "../../internal/alarm.ts";
 
 /** The client's fault, with the HTTP/1.1 status that tells it so. */
 export class Refusal extends Http2Exception {

@@ -36,3 +36,9 @@ export function checkObject<T>(name: string, value: T): T {
 export function checkBytes(name: string, value: Uint8Array): Uint8Array {
   return value instanceof Uint8Array ? value : mustBe(name, "a Uint8Array", value);
 }
+
+/** A time in milliseconds, of any length up to Infinity. */
+export function checkMillis(name: string, millis: number, min = 1): number {
+  if (millis === Infinity || (Number.isInteger(millis) && millis >= min)) return millis;
+  refuseInteger(name, millis, min, Infinity);
+}

@@ -1,5 +1,5 @@
 import { assertEquals } from "#assert";
-import { decodeLatin1 } from "../../../lib/bytes/latin1.ts";
+import { decodeLatin1 } from "../../../lib/internal/bytes/latin1.ts";
 import { fc, property } from "../../support/harness.js";
 
 const ascii = fc.array(fc.nat(127), { maxLength: 150, size: "max" });

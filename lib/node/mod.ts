@@ -1,0 +1,6 @@
+/**
+ * HTTP/2 over TCP and TLS, on Deno, Bun and Node.
+ *
+ * @module
+ */
+export * from "../transport/node/mod.ts";
