@@ -30,7 +30,7 @@ function* examplesIn(file: string): Generator<Example> {
   const text = readText(file);
   for (const { 1: margin, 2: marks, 3: body, index } of text.matchAll(BLOCK)) {
     const code = body.split("\n").map((line) => line.slice(margin.length)).join("\n");
-    const servesForEver = /\blisten\(/.test(code) && !/await using|\.close\(\)/.test(code);
+    const servesForEver = /\b(listen|serve)\(/.test(code) && !/await using|\.close\(\)/.test(code);
     yield {
       place: `${file}:${text.slice(0, index).split("\n").length}`,
       code,
