@@ -15,6 +15,6 @@
  * @module
  */
 export { Http2Client } from "./client.ts";
-export type { Http2ClientOptions, Http2Dial, Http2Link } from "./dialer.ts";
+export type { Http2ClientOptions, Http2Dial, Http2Link } from "../dialing/mod.ts";
 export { fetchHandler } from "./server.ts";
 export { readTrailers, type TrailersInit, withTrailers } from "./trailers.ts";

@@ -1,0 +1,105 @@
+import { Http2Exception, type Http2MultiplexCodec, type Http2StreamChannel } from "../http2/mod.ts";
+import type { ClientConnection } from "./connection.ts";
+import type { Place, WaitingLine } from "./waiting_line.ts";
+
+/** How many times a connection that goes on may refuse a job. */
+const MAX_REFUSALS = 4;
+
+/** A request of any protocol, through however many streams it takes. */
+export interface Job {
+  /** Opens one stream now, and gives its channel. It must not throw. */
+  start(connection: Http2MultiplexCodec): Http2StreamChannel;
+  /** Fails the job: it can have no connection, or the client has closed and will wait no longer. */
+  abort(reason: unknown): void;
+}
+
+/** What a ticket needs of its dispatcher. */
+export interface Desk {
+  /** Jobs that have not been sent yet. */
+  readonly fresh: WaitingLine<Ticket>;
+  /** Jobs to send again, which have waited their turn once and so go first. */
+  readonly retries: WaitingLine<Ticket>;
+  /** Whether a connection that goes away can be replaced. */
+  readonly redials: boolean;
+  dispatch(): void;
+  dispatchSoon(): void;
+  settled(ticket: Ticket, answered: boolean): void;
+}
+
+/** A job's way from the queue to the head of its response. It ends in `answered` or `cancel`. */
+export class Ticket {
+  /** How many dials the client had made before it. */
+  readonly dials: number;
+  readonly #job: Job;
+  readonly #desk: Desk;
+  #line: WaitingLine<Ticket>;
+  #place: Place<Ticket> | null = null;
+  /** Where its latest stream was opened. */
+  #connection: ClientConnection | null = null;
+  #refusals = 0;
+  #settled = false;
+
+  constructor(job: Job, desk: Desk, dials: number) {
+    this.#job = job;
+    this.#desk = desk;
+    this.#line = desk.fresh;
+    this.dials = dials;
+  }
+
+  /** Joins the queue. The job may start before this returns. */
+  send(): void {
+    if (this.#settled) return;
+    this.#place = this.#line.join(this);
+    this.#desk.dispatch();
+  }
+
+  /** For a stream that failed before its response: queues the job again if that is safe. */
+  retry(error: unknown): boolean {
+    if (this.#settled || !(error instanceof Http2Exception && error.retryable)) return false;
+    if (this.#place !== null) return true;
+    // A connection that is going away refuses all alike, and the limit on dials bounds how often.
+    const goingAway = this.#desk.redials && !this.#connection?.codec.canOpenStreams();
+    if (!goingAway) this.#refusals++;
+    if (this.#refusals >= MAX_REFUSALS) return false;
+    this.#line = this.#desk.retries;
+    this.#place = this.#line.join(this);
+    this.#desk.dispatchSoon();
+    return true;
+  }
+
+  /** The head of the response has come. */
+  answered(): void {
+    this.#settle(true);
+  }
+
+  /** The job has failed or been given up, at any stage. */
+  cancel(): void {
+    this.#settle(false);
+  }
+
+  /** For the dispatcher: its turn has come. */
+  start(connection: ClientConnection): void {
+    // It leaves the queue first, since reading its body may send another request.
+    this.#leave();
+    this.#connection = connection;
+    connection.watch(this.#job.start(connection.codec));
+  }
+
+  /** For the dispatcher: fails the job. */
+  abort(reason: unknown): void {
+    this.#settle(false);
+    this.#job.abort(reason);
+  }
+
+  #settle(answered: boolean): void {
+    if (this.#settled) return;
+    this.#settled = true;
+    this.#leave();
+    this.#desk.settled(this, answered);
+  }
+
+  #leave(): void {
+    if (this.#place !== null) this.#line.leave(this.#place);
+    this.#place = null;
+  }
+}
