@@ -11,23 +11,29 @@ export const FAULT_MILLIS = 1000;
  * Bounds how long a transport outlives its codec. Closing a TCP socket while the peer still sends
  * causes a reset, which can wipe out the last frames, so a transport reads on until the peer closes.
  */
-export function lingering(giveUp: () => void): {
-  /** The codec has closed. Gives what to call once its last bytes have left. */
-  begin(cause: unknown): () => void;
+export class Linger {
+  readonly #giveUpAfter: (millis: number) => void;
+  #state: "open" | "orderly" | "faulty" | "ended" = "open";
+
+  constructor(giveUp: () => void) {
+    this.#giveUpAfter = alarm(giveUp);
+  }
+
+  /** The last bytes have been written, because of a fault or in good order. */
+  begin(state: "orderly" | "faulty"): void {
+    if (this.#state === "ended") return;
+    this.#state = state;
+    this.#giveUpAfter(state === "orderly" ? DRAIN_MILLIS : FAULT_MILLIS);
+  }
+
+  /** The last bytes have left. */
+  drained(): void {
+    if (this.#state === "orderly") this.#giveUpAfter(PEER_MILLIS);
+  }
+
   /** The transport has closed. */
-  end(): void;
-} {
-  const giveUpAfter = alarm(giveUp);
-  let ended = false;
-  const wait = (millis: number): void => ended ? undefined : giveUpAfter(millis);
-  return {
-    begin(cause) {
-      wait(cause === null ? DRAIN_MILLIS : FAULT_MILLIS);
-      return () => cause === null ? wait(PEER_MILLIS) : undefined;
-    },
-    end() {
-      wait(Infinity);
-      ended = true;
-    },
-  };
+  end(): void {
+    this.#state = "ended";
+    this.#giveUpAfter(Infinity);
+  }
 }

@@ -1,6 +1,6 @@
 import type { Http2MultiplexCodec } from "../http2/mod.ts";
 import { alarm } from "../internal/alarm.ts";
-import { lingering } from "./linger.ts";
+import { Linger } from "./linger.ts";
 
 /** One end of a connection, such as a `Deno.Conn` or what `connect()` gives on Workers. */
 export interface StreamPair {
@@ -13,7 +13,7 @@ export interface StreamPair {
 }
 
 function join(chunks: Uint8Array[]): Uint8Array {
-  if (chunks.length === 1) return chunks[0];
+  if (chunks.length === 1) return chunks[0]!;
   const joined = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
   let at = 0;
   for (const chunk of chunks) {
@@ -56,29 +56,40 @@ export function attachStreams(codec: Http2MultiplexCodec, streams: StreamPair): 
     reader.cancel().catch(ignore);
     writer.abort().catch(ignore);
   };
-  const linger = lingering(release);
+  const linger = new Linger(release);
 
-  const read = async (): Promise<void> => {
-    for (let next; !(next = await reader.read()).done;) codec.receive(next.value);
-  };
+  async function read(): Promise<void> {
+    while (true) {
+      const { done, value } = await reader.read();
+      if (done) return;
+      codec.receive(value);
+    }
+  }
+
+  async function close(cause: Error | null): Promise<void> {
+    linger.begin(cause === null ? "orderly" : "faulty");
+    try {
+      await writing;
+      await (streams.closeWrite?.() ?? writer.close());
+    } catch {
+      // The peer has gone, and the reader will say so.
+    }
+    linger.drained();
+    await reading;
+    release();
+  }
 
   codec.attach({
     write(chunks) {
       codec.pauseOutput();
       writing = writer.write(join(chunks)).then(() => codec.resumeOutput(), (reason) => {
         // What the peer sent before it went may still be unread, and may say why.
-        linger.begin(writeFailure = toError(reason));
+        writeFailure = toError(reason);
+        linger.begin("faulty");
       });
     },
     wakeAfter: alarm(() => codec.tick()),
-    close(cause) {
-      Promise.resolve(writing)
-        .then(() => streams.closeWrite?.() ?? writer.close())
-        .catch(ignore)
-        .then(linger.begin(cause))
-        .then(() => reading)
-        .then(release);
-    },
+    close,
   });
   const reading = read().then(() => null, toError).then((cause) => codec.disconnected(cause));
 }

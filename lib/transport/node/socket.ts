@@ -3,7 +3,16 @@ import type { Duplex } from "node:stream";
 import { setImmediate } from "node:timers";
 import type { Http2MultiplexCodec } from "../../http2/mod.ts";
 import { alarm } from "../../internal/alarm.ts";
-import { lingering } from "../linger.ts";
+import { Linger } from "../linger.ts";
+
+/** Ends a socket's output, and destroys the socket if the peer does not close in time. */
+export function endSocket(socket: Duplex, manner: "orderly" | "faulty"): void {
+  if (socket.destroyed) return;
+  const linger = new Linger(() => socket.destroy());
+  linger.begin(manner);
+  socket.once("close", () => linger.end());
+  socket.end(() => linger.drained());
+}
 
 /**
  * Runs a codec over a connected socket, or any duplex stream of bytes, and closes each with the
@@ -16,7 +25,9 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
   let full = false;
   let gathering = false;
 
-  const resume = (): void => full ? undefined : codec.resumeOutput();
+  const resume = (): void => {
+    if (!full) codec.resumeOutput();
+  };
   const stopGathering = (): void => {
     gathering = false;
     resume();
@@ -27,7 +38,6 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
     if (!gathering) setImmediate(stopGathering);
     gathering = true;
   };
-  const linger = lingering(() => socket.destroy());
 
   // Output is gathered here, so Nagle's algorithm could only delay it.
   (socket as Partial<Socket>).setNoDelay?.(true);
@@ -43,9 +53,7 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
       gather();
     },
     wakeAfter: alarm(() => codec.tick()),
-    close(cause) {
-      if (!socket.destroyed) socket.end(linger.begin(cause));
-    },
+    close: (cause) => endSocket(socket, cause === null ? "orderly" : "faulty"),
   });
 
   socket.on("data", (chunk: Uint8Array) => {
@@ -62,10 +70,7 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
     codec.disconnected();
   });
   socket.on("error", (error) => codec.disconnected(error));
-  socket.on("close", () => {
-    linger.end();
-    codec.disconnected();
-  });
+  socket.on("close", () => codec.disconnected());
   if (socket.destroyed || socket.readableEnded) codec.disconnected(socket.errored);
   else socket.resume();
 }

@@ -2,6 +2,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createServer, type Server, type TlsOptions, type TLSSocket } from "node:tls";
 import type { Http2MultiplexCodec } from "../../http2/mod.ts";
 import { protocolError, TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/internal.ts";
+import { withoutRenegotiation } from "./tls_rules.ts";
 
 /** Every runtime would listen with no certificate, and Deno with a bad one, and fail each client. */
 function checkIdentity({ key, cert, passphrase, pfx, SNICallback }: TlsOptions): void {
@@ -29,10 +30,16 @@ export function createTlsServer(
   checkIdentity(options);
   return createServer({
     handshakeTimeout: Math.min(timeoutMillis, 0x7fff_ffff),
-    ...options,
-    // An HTTP/1.1 client is let in, so that it gets a 505 in words rather than a TLS alert.
+    ...withoutRenegotiation(options),
+    // Even `listen` lets an HTTP/1.1 client in, which gets a 505 in words rather than a TLS alert.
     ALPNProtocols: [TLS_UPGRADE_PROTOCOL_NAME, "http/1.1"],
   }, accept).on("tlsClientError", (_error, socket) => socket.destroy());
+}
+
+/** Gives later handshakes these certificates. Bad ones throw, and the old ones stay. */
+export function replaceIdentity(server: Server, options: TlsOptions): void {
+  checkIdentity(options);
+  server.setSecureContext(withoutRenegotiation(options));
 }
 
 /** Turns away a client that speaks HTTP/2 without having agreed on it (RFC 9113, section 3.3). */

@@ -2,8 +2,7 @@ import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
 import { checkInteger, checkMillis } from "../../internal/arguments.ts";
 import { Http2Exception, type Http2MultiplexCodec } from "../../http2/mod.ts";
-import { lingering } from "../linger.ts";
-import { attachSocket } from "./socket.ts";
+import { attachSocket, endSocket } from "./socket.ts";
 import {
   Refusal,
   upgradeBody,
@@ -22,14 +21,14 @@ export interface UpgradeOptions {
 
 const SWITCHING = "HTTP/1.1 101 Switching Protocols\r\nconnection: Upgrade\r\nupgrade: h2c\r\n\r\n";
 
-function refuse(socket: Duplex, status: number, reason: string): void {
+/** Answers in HTTP/1.1 on a socket that `node:http` has let go, and closes it. */
+export function refuse(socket: Duplex, status: number, reason: string): void {
   if (socket.destroyed) return;
-  const linger = lingering(() => socket.destroy());
-  socket.once("close", linger.end).resume().end(
+  socket.resume().write(
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\n` +
       `content-type: text/plain; charset=utf-8\r\n\r\n${reason}\n`,
-    linger.begin(reason),
   );
+  endSocket(socket, "faulty");
 }
 
 /**

@@ -29,7 +29,8 @@ const HOP_BY_HOP = [
   "upgrade",
 ];
 
-function tokens(list: string | string[] = ""): string[] {
+/** The members of a comma-separated field, in small letters. */
+export function tokens(list: string | string[] = ""): string[] {
   return String(list).toLowerCase().split(",").map((token) => token.trim());
 }
 
@@ -65,8 +66,8 @@ export function upgradeHeaders(
       ":path": absolute ? `/${absolute[2]}` : url!,
     });
     for (let index = 0; index < rawHeaders.length; index += 2) {
-      const name = rawHeaders[index].toLowerCase();
-      if (!dropped.has(name)) fields.add(name, rawHeaders[index + 1]);
+      const name = rawHeaders[index]!.toLowerCase();
+      if (!dropped.has(name)) fields.add(name, rawHeaders[index + 1]!);
     }
     return tokens(headers.te).includes("trailers") ? fields.add("te", "trailers") : fields;
   } catch (error) {
@@ -107,11 +108,14 @@ export function upgradeBody(
       else resolve(Buffer.concat(chunks, length));
     };
     const pull = (): void => {
-      for (let chunk; left > 0 && (chunk = request.read() ?? socket.read()) !== null;) {
+      while (left > 0) {
+        const chunk: Uint8Array | null = request.read() ?? socket.read();
+        if (chunk === null) return;
         chunks.push(chunk);
-        if ((left -= chunk.length) < 0) socket.unshift(chunk.subarray(left));
+        if (chunk.length > left) socket.unshift(chunk.subarray(left));
+        left -= chunk.length;
       }
-      if (left <= 0) finish();
+      finish();
     };
     const lose = (): void => finish(new Refusal(400, `The body ended ${left} bytes short`));
     const expireAfter = alarm(() =>
