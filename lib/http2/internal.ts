@@ -4,3 +4,4 @@ export { cancellation, errorName, exceeds, protocolError, quote } from "./protoc
 export { Field } from "./protocol/field.ts";
 export { snapshot, wrapFields } from "./protocol/headers.ts";
 export { resolveLimits, resolveSettings } from "./protocol/limits.ts";
+export { ByteCollector, copy, NO_BYTES } from "./frames/byte_collector.ts";
