@@ -1,80 +1,233 @@
 import {
   type Http2Connection,
   type Http2Exception,
-  Http2Headers,
+  type Http2Headers,
+  type Http2StreamChannel,
   Http2StreamChannelBootstrap,
 } from "../http2/mod.ts";
-import type { Call } from "./call.ts";
-import { Exchange } from "./exchange.ts";
-import { isBodiless, toFields, toHeaders } from "./headers.ts";
+import { cancellation, Field, snapshot } from "../http2/internal.ts";
+import { arrivedBody, BodyReceiver } from "./body_receiver.ts";
+import { type BodyOwner, BodySender } from "./body_sender.ts";
+import { FetchedResponse, markDecoded } from "./fetched_response.ts";
+import { declaredLength, fillHeaders, findValue, isBodiless } from "./headers.ts";
+import { KeptStream } from "./kept_stream.ts";
+import { MessageChannel } from "./message_channel.ts";
+import type { Content } from "./request_parts.ts";
+import { bytesLoseByob } from "./runtime.ts";
+import type { AfterHead, HeaderField } from "./wire.ts";
+
+/** Methods whose requests say that they have no body, since a server may otherwise refuse them. */
+const EXPECTS_BODY = /^(POST|PUT|PATCH|QUERY)$/;
+
+const NO_BYTES = /* @__PURE__ */ new Uint8Array();
+
+/** A request, as one attempt sends it. */
+export interface Outgoing {
+  readonly url: URL;
+  readonly method: string;
+  readonly headers: Http2Headers;
+  readonly trailers: Promise<Headers> | undefined;
+  readonly signal: AbortSignal | null;
+  readonly redirected: boolean;
+}
+
+/** The call that an attempt is made for. */
+export interface Caller {
+  /** A final head has come. False means that it is not wanted. */
+  accept(status: number, headers: Http2Headers): boolean;
+  decode(body: ReadableStream<Uint8Array>, headers: Http2Headers): ReadableStream<Uint8Array>;
+  respond(response: Response): void;
+  /** The stream has failed before a final head. */
+  lose(error: Http2Exception): void;
+  /** No other attempt would do better. */
+  abort(reason: unknown): void;
+  /** The stream of the response has closed. */
+  finish(reason: unknown): void;
+}
+
+/**
+ * - `waiting`: no final head has come.
+ * - `headed`: one has. The Response waits out the input at hand, which may hold all of its body.
+ * - `responded`: the Response has been made. It has a receiver if its body was still to come.
+ * - `over`: the call has no more use for the stream.
+ */
+type State =
+  | { name: "waiting" | "over" }
+  | Headed
+  | { name: "responded"; receiver: BodyReceiver | null };
+
+interface Headed {
+  name: "headed";
+  status: number;
+  headers: Http2Headers;
+  /** The first chunk of the body. */
+  chunk: Uint8Array;
+}
+
+const WAITING: State = { name: "waiting" };
+const OVER: State = { name: "over" };
 
 /** The client's side of one stream. */
-export class Attempt extends Exchange {
-  readonly #call: Call;
-  readonly #wake: () => void;
-  readonly #lose: (error: Http2Exception) => void;
+export class Attempt extends MessageChannel implements BodyOwner {
+  readonly #caller: Caller;
+  readonly #request: Outgoing;
+  #state = WAITING;
+  #sender: BodySender | null = null;
 
-  /** `wake` hears that the stream may have given up its place, and `lose` that it has failed. */
-  constructor(call: Call, wake: () => void, lose: (error: Http2Exception) => void) {
+  constructor(caller: Caller, request: Outgoing) {
     super();
-    this.#call = call;
-    this.#wake = wake;
-    this.#lose = lose;
-    call.cancel = (reason) => this.onCancel(reason);
+    this.#caller = caller;
+    this.#request = request;
   }
 
-  async start(connection: Http2Connection): Promise<void> {
-    const { request, bytes, trailers } = this.#call;
-    new Http2StreamChannelBootstrap(connection).open(this);
+  start(connection: Http2Connection, content: Content | null): Http2StreamChannel {
+    const channel = new Http2StreamChannelBootstrap(connection).open(this);
+    if (!(content instanceof Promise)) this.#send(content);
+    else content.then((blob) => this.#send(blob), (error) => this.fail(error));
+    return channel;
+  }
+
+  /** Resets the stream, and fails the response's body. */
+  cancel(reason: unknown): void {
+    if (this.#state.name === "responded") this.#state.receiver?.fail(reason);
+    this.#stop(reason);
+    this.channel.close();
+  }
+
+  /** For the sender. */
+  writeHead(length: number | null, after: AfterHead): void {
+    const { url, method, headers } = this.#request;
+    const scheme = url.protocol.slice(0, -1);
+    const { host, href } = url;
+    const head = [
+      new Field(":method", method),
+      new Field(":scheme", scheme),
+      new Field(":authority", host),
+      // Unlike `search`, this keeps a "?" with nothing after it.
+      new Field(":path", href.slice(scheme.length + "://".length + host.length)),
+    ];
+    const isWorthSaying = length !== null && (length > 0 || EXPECTS_BODY.test(method));
+    if (isWorthSaying && !headers.has("content-length")) {
+      head.push(new Field("content-length", String(length)));
+    }
+    this.writeFields(head, snapshot(headers), after);
+  }
+
+  /** An error from the body's source says nothing of this stream, whatever it is marked. */
+  fail(error: unknown): void {
+    if (this.#state !== OVER) this.#caller.abort(error);
+  }
+
+  protected onHead(headers: Http2Headers, endStream: boolean): void {
+    if (this.#state !== WAITING) return;
+    const status = Number(findValue(snapshot(headers), ":status"));
+    if (!this.#caller.accept(status, headers)) return this.cancel(undefined);
+    const state: Headed = { name: "headed", status, headers, chunk: NO_BYTES };
+    this.#state = state;
+    if (isBodiless(this.#request.method, status)) this.#respond(state, null, null);
+    else if (endStream) this.onEnd([]);
+  }
+
+  protected onData(chunk: Uint8Array): void {
+    const state = this.#state;
+    if (state.name === "responded") state.receiver?.data(chunk);
+    if (state.name !== "headed" || chunk.length === 0) return;
+    if (state.chunk.length === 0) state.chunk = chunk;
+    else this.#respondStreaming(state).data(chunk);
+  }
+
+  protected onEnd(trailers: readonly HeaderField[]): void {
+    const state = this.#state;
+    if (state.name === "responded") state.receiver?.end(trailers);
+    if (state.name !== "headed") return;
+    if (trailers.length > 0) return this.#respondStreaming(state).end(trailers);
+    const { signal } = this.#request;
+    // A Response of bytes is several times as cheap to make and to read as one of a stream.
+    const needsStream = signal || bytesLoseByob() || state.headers.has("content-encoding");
+    const bytes = state.chunk as Uint8Array<ArrayBuffer>;
+    this.#respond(state, needsStream ? arrivedBody(bytes, signal) : bytes, null);
+  }
+
+  channelReadComplete(): void {
+    if (this.#state.name === "headed") this.#respondStreaming(this.#state);
+  }
+
+  protected onDrained(): void {
+    this.#sender?.drained();
+  }
+
+  protected onSent(): void {}
+
+  protected onError(error: unknown): void {
+    if (this.channel.isActive()) return this.fail(error);
+    this.channelReadComplete();
+    const state = this.#state;
+    this.#stop(error);
+    if (state === WAITING) this.#caller.lose(error as Http2Exception);
+    if (state.name !== "responded") return;
+    state.receiver?.cut(error);
+    this.#caller.finish(error);
+  }
+
+  channelInactive(): void {
+    const state = this.#state;
+    if (state === OVER) return;
+    if (state.name !== "responded" || state.receiver?.isOpen) {
+      return this.onError(cancellation("The stream is closed"));
+    }
+    // A server that answers early stops the upload with no error.
+    this.#stop(undefined);
+    this.#caller.finish(undefined);
+  }
+
+  #send(content: Exclude<Content, Promise<Blob>> | null): void {
+    if (this.#state === OVER) return;
+    const { headers, trailers } = this.#request;
     try {
-      const url = new URL(request.url);
-      const head = new Http2Headers({
-        ":method": request.method,
-        ":scheme": url.protocol.slice(0, -1),
-        ":authority": url.host,
-        ":path": url.pathname + url.search,
-      });
-      const body = bytes ? new Uint8Array(await bytes) : request.body;
-      await this.send(toFields(request.headers, head), body, trailers);
+      if (content instanceof Blob && !headers.has("content-length")) {
+        headers.add("content-length", content.size);
+      }
+      const sender = new BodySender(this, this, declaredLength(snapshot(headers)), trailers);
+      this.#sender = sender;
+      if (content instanceof Blob) sender.sendStream(content.stream().getReader());
+      else if (content instanceof KeptStream) {
+        sender.sendStream(content.open(), (copy) => copy as Uint8Array);
+      } else sender.sendBytes(content);
     } catch (error) {
       this.fail(error);
     }
   }
 
-  protected onHead(fields: Http2Headers): void {
-    const { request } = this.#call;
-    const status = Number(fields.get(":status"));
-    const init = { status, headers: toHeaders(fields, new Headers()) };
-    const bodiless = isBodiless(request.method, status);
-    const response = this.receive((body) => new Response(bodiless ? null : body, init));
-    this.#call.response.resolve(
-      Object.defineProperty(response, "url", { value: request.url.split("#")[0] }),
-    );
+  #respondStreaming(state: Headed): BodyReceiver {
+    const receiver = new BodyReceiver(this, (reason) => this.#caller.abort(reason));
+    receiver.data(state.chunk);
+    this.#respond(state, receiver.stream, receiver);
+    return receiver;
   }
 
-  protected onCancel(reason: unknown): void {
-    this.stop(reason);
-    this.channel.close();
+  #respond(
+    { status, headers }: Headed,
+    raw: ReadableStream<Uint8Array> | Uint8Array<ArrayBuffer> | null,
+    receiver: BodyReceiver | null,
+  ): void {
+    this.#state = { name: "responded", receiver };
+    const { url, redirected } = this.#request;
+    try {
+      const isEncoded = raw instanceof ReadableStream && headers.has("content-encoding");
+      const body = isEncoded ? this.#caller.decode(raw, headers) : raw;
+      const init = status === 200 ? undefined : { status };
+      const response = new FetchedResponse(body, init, url.href, redirected);
+      fillHeaders(response.headers, snapshot(headers));
+      if (body !== raw) markDecoded(response);
+      receiver?.belongTo(response);
+      this.#caller.respond(response);
+    } catch (error) {
+      this.fail(error);
+    }
   }
 
-  protected fail(error: unknown): void {
-    if (this.stopped) return;
-    // An error from the body's source says nothing of this stream, whatever it is marked.
-    if (this.channel.isActive()) return this.#call.abort(error);
-    this.stop(error);
-    this.#lose(error as Http2Exception);
-  }
-
-  /** This is also the only sign of a stream that has closed while its body is unread. */
-  override channelWritabilityChanged(): void {
-    super.channelWritabilityChanged();
-    this.#wake();
-  }
-
-  channelInactive(): void {
-    if (this.headRead) this.#call.release();
-    // A server that answers early stops the upload with no error.
-    this.stop(undefined);
-    this.#wake();
+  #stop(reason: unknown): void {
+    this.#state = OVER;
+    this.#sender?.stop(reason);
   }
 }

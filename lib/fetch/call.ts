@@ -1,51 +1,214 @@
-import { type Deferred, deferred } from "../internal/deferred.ts";
-import { findTrailers, type Message } from "./trailers.ts";
+import { checkObject } from "../internal/arguments.ts";
+import { deferred } from "../internal/deferred.ts";
+import type {
+  Http2Connection,
+  Http2Exception,
+  Http2Headers,
+  Http2StreamChannel,
+} from "../http2/mod.ts";
+import { Attempt, type Caller } from "./attempt.ts";
+import { discard } from "./chunks.ts";
+import { asRedirected } from "./fetched_response.ts";
+import { KeptStream } from "./kept_stream.ts";
+import {
+  addPriority,
+  type Content,
+  parseHeaders,
+  parseMethod,
+  parseRedirect,
+  parseUrl,
+  takeBody,
+  takeBodyOf,
+} from "./request_parts.ts";
+import { followSignal, keepAlive, leaveSignal } from "./signals.ts";
+import { findTrailers } from "./trailers.ts";
 
-/** One call of `fetch`, through however many attempts it takes. */
+/** The headers that go when a redirect drops the body. */
+const BODY_HEADERS = ["encoding", "language", "length", "location", "type"];
+
+/** What a client adds to a plain call. */
+export interface CallHooks {
+  /**
+   * A final head has come. True means that the hook has taken it, with `follow` or `abort`: then
+   * the stream is reset and no Response is made.
+   */
+  intercept?(call: Call, status: number, headers: Http2Headers): boolean;
+  /** For a response with a `content-encoding`, gives the stream to read in place of `body`. */
+  decode?(body: ReadableStream<Uint8Array>, headers: Http2Headers): ReadableStream<Uint8Array>;
+}
+
+/** One call of `fetch`, through however many attempts and redirects it takes. */
 export class Call {
-  declare readonly request: Request;
-  /** All of the body, unless that is a stream, which cannot be sent twice. */
-  declare readonly bytes: Promise<ArrayBuffer> | undefined;
-  declare readonly trailers: Promise<Headers> | undefined;
-  readonly response: Deferred<Response> = deferred();
-  /** On Node, a copy of a Request follows the signal only for as long as the original lives. */
-  declare readonly input: unknown;
-  /** How many dials the client had made before it. */
-  declare readonly dials: number;
-  refusals = 0;
-  aborted = false;
-  /** Ends the latest attempt. */
-  cancel: ((reason: unknown) => void) | undefined;
-  readonly #onAbort = (): void => this.abort(this.request.signal.reason);
+  readonly redirect: Request["redirect"];
+  /** The request's headers, without pseudo-headers. Each attempt sends them as they are then. */
+  readonly headers: Http2Headers;
+  /** Hears, once, that the call has failed or been aborted. */
+  onAbort: (() => void) | undefined;
+  readonly #hooks: CallHooks;
+  readonly #response = deferred<Response>();
+  readonly #signal: AbortSignal | null;
+  #url: URL;
+  #method: string;
+  #content: Content | null = null;
+  #trailers: Promise<Headers> | undefined;
+  #redirected = false;
+  #aborted = false;
+  #attempt: Attempt | null = null;
 
-  constructor(input: string | URL | Request, init: RequestInit | undefined, dials: number) {
-    const body = init?.body ?? null;
-    this.dials = dials;
-    this.trailers = findTrailers(body === null ? input as Message : init!);
-    const options = init instanceof Request ? init : { duplex: "half", ...init };
-    const request = this.request = new Request(this.input = input, options);
-    if (!/^https?:/.test(request.url)) {
-      throw new TypeError(`A URL must be http: or https:, got ${new URL(request.url).protocol}`);
-    }
-    request.signal.throwIfAborted();
-    request.signal.addEventListener("abort", this.#onAbort);
-    if (body !== null && !(Symbol.asyncIterator in Object(body))) {
-      (this.bytes = request.arrayBuffer()).catch((error) => this.abort(error));
-    }
+  /** Throws what `fetch` rejects with. */
+  constructor(input: string | URL | Request, init?: RequestInit | null, hooks: CallHooks = {}) {
+    const options = checkObject("The options of fetch", init ?? {});
+    const request = input instanceof Request ? input : undefined;
+    this.#hooks = hooks;
+    this.#url = parseUrl(request?.url ?? input as string | URL);
+    this.#method = parseMethod(options.method ?? request?.method ?? "GET");
+    this.redirect = parseRedirect(options.redirect ?? request?.redirect ?? "follow");
+    this.headers = parseHeaders(options.headers ?? request?.headers);
+    addPriority(this.headers, (options as { priority?: unknown }).priority);
+    this.#signal = options.signal === undefined ? request?.signal ?? null : options.signal;
+    this.#takeBody(options, request);
+    if (!this.#signal) return;
+    followSignal(this.#signal, this);
+    const owner = options.signal === undefined ? request : init;
+    if (owner instanceof Request) keepAlive(this, owner);
+  }
+
+  get response(): Promise<Response> {
+    return this.#response.promise;
+  }
+
+  get url(): URL {
+    return this.#url;
+  }
+
+  get method(): string {
+    return this.#method;
+  }
+
+  get signal(): AbortSignal | null {
+    return this.#signal;
+  }
+
+  get aborted(): boolean {
+    return this.#aborted;
+  }
+
+  /** Whether the body, if there is one, can still be sent from its start. */
+  get replayable(): boolean {
+    return !(this.#content instanceof KeptStream) || this.#content.isKept;
+  }
+
+  /**
+   * Makes one attempt. `lose` hears if its stream fails before the response's head, and must then
+   * see to another `send`, a `forward` or an `abort`.
+   */
+  send(connection: Http2Connection, lose: (error: Http2Exception) => void): Http2StreamChannel {
+    // One that has been redirected may not have stopped yet, and must leave the body to this one.
+    this.#attempt?.cancel(undefined);
+    const attempt = new Attempt(this.#callerFor(lose), {
+      url: this.#url,
+      method: this.#method,
+      headers: this.headers,
+      trailers: this.#trailers,
+      signal: this.#signal,
+      redirected: this.#redirected,
+    });
+    this.#attempt = attempt;
+    return attempt.start(connection, this.#content);
   }
 
   /** Fails the call, or the body of its response. */
   abort(reason: unknown): void {
-    this.aborted = true;
-    this.release();
-    this.response.reject(reason);
-    this.cancel?.(reason);
-    // This does nothing to a body that an attempt has taken.
-    this.request.body?.cancel(reason).catch(() => {});
+    if (this.#aborted) return;
+    this.#aborted = true;
+    const attempt = this.#attempt;
+    this.#release(reason);
+    this.#response.reject(reason);
+    this.onAbort?.();
+    attempt?.cancel(reason);
   }
 
-  /** Stops listening, so that a signal that lives long does not keep the call alive. */
-  release(): void {
-    this.request.signal.removeEventListener("abort", this.#onAbort);
+  /** Turns to where a redirect points. With `asGet`, the request loses its body. */
+  follow(url: URL, asGet: boolean): void {
+    this.#url = parseUrl(url);
+    this.#redirected = true;
+    if (!asGet) return;
+    this.#method = "GET";
+    this.#dropBody(undefined);
+    for (const name of BODY_HEADERS) this.headers.delete(`content-${name}`);
+  }
+
+  /** Hands the request as it now is to another `fetch`, whose result is that of the call. */
+  async forward(fetch: (request: Request) => Response | Promise<Response>): Promise<void> {
+    try {
+      const content = await this.#content;
+      if (this.#aborted) return;
+      const request = new Request(this.#url.href, {
+        method: this.#method,
+        headers: [...this.headers],
+        body: content instanceof KeptStream ? content.handOver() : content,
+        duplex: "half",
+        redirect: this.redirect,
+        signal: this.#signal,
+      } as RequestInit);
+      this.#content = null;
+      const response = await fetch(request);
+      if (this.#aborted) return await discard(response.body);
+      this.#release(undefined);
+      keepAlive(response.body ?? response, request);
+      this.#response.resolve(this.#redirected ? asRedirected(response) : response);
+    } catch (error) {
+      this.abort(error);
+    }
+  }
+
+  #takeBody(options: RequestInit, request: Request | undefined): void {
+    const body = options.body ?? null;
+    const hasBody = body !== null || Boolean(request?.body);
+    if (hasBody && (this.#method === "GET" || this.#method === "HEAD")) {
+      throw new TypeError(`A ${this.#method} request cannot have a body`);
+    }
+    if (this.#signal?.aborted) {
+      const stream = body ?? request?.body;
+      if (stream instanceof ReadableStream) discard(stream, this.#signal.reason);
+      throw this.#signal.reason;
+    }
+    if (body !== null) {
+      this.#trailers = findTrailers(options);
+      this.#content = takeBody(body, this.headers);
+    } else if (request && hasBody) {
+      this.#trailers = findTrailers(request);
+      this.#content = takeBodyOf(request);
+    }
+  }
+
+  #callerFor(lose: (error: Http2Exception) => void): Caller {
+    return {
+      accept: (status, headers) => {
+        if (this.#hooks.intercept?.(this, status, headers)) return false;
+        // No retry can follow a response.
+        if (this.#content instanceof KeptStream) this.#content.forget();
+        else this.#content = null;
+        return true;
+      },
+      decode: (body, headers) => this.#hooks.decode?.(body, headers) ?? body,
+      respond: this.#response.resolve,
+      lose,
+      abort: (reason) => this.abort(reason),
+      finish: (reason) => this.#release(reason),
+    };
+  }
+
+  #dropBody(reason: unknown): void {
+    if (this.#content instanceof KeptStream) this.#content.cancel(reason);
+    this.#content = null;
+    this.#trailers = undefined;
+  }
+
+  /** Lets go of the body, and of the signal, which may live long. */
+  #release(reason: unknown): void {
+    if (this.#signal) leaveSignal(this.#signal, this);
+    this.#attempt = null;
+    this.#dropBody(reason);
   }
 }

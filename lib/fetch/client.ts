@@ -4,7 +4,6 @@ import {
   type Http2Dial,
   type Http2Link,
 } from "../dialing/mod.ts";
-import { Call } from "./call.ts";
 import { dispatch } from "./dispatch.ts";
 
 /**
@@ -35,9 +34,12 @@ export class Http2Client implements AsyncDisposable {
    * Sends a request, and resolves when the response's head has come. It is bound to the client, so
    * it can be given to whatever takes a `fetch` function.
    */
-  readonly fetch = async (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
-    this.#dispatcher.checkOpen();
-    return await dispatch(new Call(input, init, 0), this.#dispatcher);
+  readonly fetch = (input: string | URL | Request, init?: RequestInit): Promise<Response> => {
+    try {
+      return dispatch(input, init, this.#dispatcher);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   };
 
   /**

@@ -1,23 +1,27 @@
 import type { Dispatcher } from "../dialing/mod.ts";
-import { Attempt } from "./attempt.ts";
-import type { Call } from "./call.ts";
+import { Call } from "./call.ts";
 
-/** Sends a call on a stream that `dispatcher` finds, and again where that is safe. */
-export function dispatch(call: Call, dispatcher: Dispatcher): Promise<Response> {
-  const ticket = dispatcher.ticket({
-    start(connection) {
-      const attempt = new Attempt(call, () => {}, (error) => {
-        const replayable = call.bytes || !call.request.body;
-        if (replayable && ticket.retry(error)) call.cancel = () => ticket.cancel();
-        else call.abort(error);
-      });
-      attempt.start(connection);
-      return attempt["channel"];
+/** Sends a request on a stream that `dispatcher` finds, and again where that is safe. */
+export function dispatch(
+  input: string | URL | Request,
+  init: RequestInit | undefined,
+  dispatcher: Dispatcher,
+): Promise<Response> {
+  dispatcher.checkOpen();
+  const call = new Call(input, init, {
+    intercept() {
+      ticket.answered();
+      return false;
     },
+  });
+  const ticket = dispatcher.ticket({
+    start: (connection) =>
+      call.send(connection, (error) => {
+        if (!call.replayable || !ticket.retry(error)) call.abort(error);
+      }),
     abort: (reason) => call.abort(reason),
   });
-  call.response.promise.then(() => ticket.answered(), () => ticket.cancel());
-  call.cancel = () => ticket.cancel();
+  call.onAbort = () => ticket.cancel();
   ticket.send();
-  return call.response.promise;
+  return call.response;
 }

@@ -1,50 +1,33 @@
-let copiesListen: boolean | undefined;
+import { fillHeaders } from "./headers.ts";
+import type { RequestHead } from "./wire.ts";
 
-/** Whether a copy of a Request follows its signal by listening for the event, as Node's does. */
-function probe(): boolean {
-  const original = new Request("http://a");
-  const copy = new Request(original);
-  original.signal.dispatchEvent(new Event("abort"));
-  return copy.signal.aborted;
+/** Methods that a Request refuses, or would turn into others by raising their case. */
+const UNSUPPORTED = /^(CONNECT|TRAC[EK])$|[a-z]/;
+/** An origin with nothing in it that could end the host early. */
+const ORIGIN = /^https?:\/\/[^\s/\\?#@]+$/i;
+/** What a URL would take for a fragment, a slash or a character to encode as UTF-8. */
+const MISREAD = /[#\\\x80-\xff]/g;
+
+export function isSupportedMethod(method: string): boolean {
+  return method === "GET" || !UNSUPPORTED.test(method);
 }
 
-/**
- * A real Request, whose signal the server can abort. Giving Node's constructor a signal costs more
- * than all the rest of an exchange, so there the signal is put in front of the built-in one, and
- * that is told of an abort by hand, for the sake of copies.
- */
-class SignalledRequest extends Request {
-  readonly #controller: AbortController;
-
-  constructor(url: string, init: RequestInit | undefined, controller: AbortController) {
-    super(url, init);
-    this.#controller = controller;
-  }
-
-  override get signal(): AbortSignal {
-    return this.#controller.signal;
-  }
-
-  override clone(): Request {
-    return new Request(super.clone(), { signal: this.signal });
-  }
+function urlOf({ scheme, authority, path }: RequestHead): string {
+  const origin = `${scheme}://${authority}`;
+  if (!ORIGIN.test(origin)) throw new TypeError("The scheme and authority make no http(s) URL");
+  // Joined and not resolved, so that a path such as "//evil" stays a path.
+  return origin + (path === "*" ? "/*" : path.replace(MISREAD, escape));
 }
 
+/** Makes the Request that a handler gets, or throws if the head makes none. */
 export function createRequest(
-  url: string,
-  init: RequestInit | undefined,
-  controller: AbortController,
+  head: RequestHead,
+  body: ReadableStream<Uint8Array> | null,
+  signal: AbortSignal,
 ): Request {
-  copiesListen ??= probe();
-  return copiesListen
-    ? new SignalledRequest(url, init, controller)
-    : new Request(url, { ...init, signal: controller.signal });
-}
-
-export function abortRequest(request: Request, controller: AbortController, reason: unknown): void {
-  controller.abort(reason);
-  if (!copiesListen) return;
-  const builtIn: AbortSignal = Reflect.get(Request.prototype, "signal", request);
-  Object.defineProperties(builtIn, { aborted: { value: true }, reason: { value: reason } })
-    .dispatchEvent(new Event("abort"));
+  const { method } = head;
+  const init = method === "GET" ? { signal } : { method, signal, body, duplex: "half" as const };
+  const request = new Request(urlOf(head), init);
+  fillHeaders(request.headers, head.fields).set("host", head.authority);
+  return request;
 }

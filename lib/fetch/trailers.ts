@@ -1,22 +1,39 @@
+import { quietly } from "./chunks.ts";
+import { hasDecodedBody, markDecoded } from "./fetched_response.ts";
+import { keepAlive } from "./signals.ts";
+
 /** Trailers to send, or a function that gives them once the body has ended. */
-export type TrailersInit = HeadersInit | (() => HeadersInit | Promise<HeadersInit>);
+export type TrailersInit =
+  | NonNullable<RequestInit["headers"]>
+  | (() => NonNullable<RequestInit["headers"]> | Promise<NonNullable<RequestInit["headers"]>>);
 
 /** A Request, a Response, or the init of one. */
 export type Message = { readonly body?: unknown };
 
-const trailersByOwner: WeakMap<object, Promise<Headers>> = /* @__PURE__ */ new WeakMap();
-/** On Node, a copy of a Request follows the signal only for as long as the original lives. */
-const originals: WeakMap<object, object> = /* @__PURE__ */ new WeakMap();
+interface Trailers {
+  readonly headers: Promise<Headers>;
+  /** Hears that the application is waiting for them. */
+  readonly onAsk: (() => void) | undefined;
+}
+
+const trailersByOwner: WeakMap<object, Trailers> = /* @__PURE__ */ new WeakMap();
 
 /** Frameworks put a body in a new message, and `clone()` puts a new body in the old message. */
-export function keepTrailers(message: Message, trailers: Promise<Headers>): void {
-  // A failure is for whoever asks for the trailers, and it may be that no one does.
-  trailers.catch(() => {});
+export function keepTrailers(
+  message: Message,
+  headers: Promise<Headers>,
+  onAsk?: () => void,
+): void {
+  const trailers = { headers, onAsk };
   trailersByOwner.set(message, trailers).set(message.body ?? message, trailers);
 }
 
-export function findTrailers(message: Message): Promise<Headers> | undefined {
+function lookUp(message: Message): Trailers | undefined {
   return trailersByOwner.get(message) ?? trailersByOwner.get(message.body as object);
+}
+
+export function findTrailers(message: Message): Promise<Headers> | undefined {
+  return lookUp(message)?.headers;
 }
 
 /**
@@ -24,7 +41,9 @@ export function findTrailers(message: Message): Promise<Headers> | undefined {
  * read that first. Rejects if the body is cut short or cancelled.
  */
 export function readTrailers(message: Request | Response): Promise<Headers> {
-  return findTrailers(message) ?? Promise.resolve(new Headers());
+  const trailers = lookUp(message);
+  trailers?.onAsk?.();
+  return trailers?.headers ?? Promise.resolve(new Headers());
 }
 
 /**
@@ -50,7 +69,10 @@ export function withTrailers<M extends Request | Response>(
   const ended = (message.body ?? new Blob().stream()).pipeTo(writable);
   const give = async (): Promise<Headers> =>
     new Headers(await (typeof trailers === "function" ? trailers() : trailers));
-  keepTrailers(copy, ended.then(give));
-  originals.set(copy, message);
+  keepTrailers(copy, quietly(ended.then(give)));
+  if (message instanceof Request) keepAlive(copy, message);
+  else if (hasDecodedBody(message, message.headers.get("content-encoding") ?? "")) {
+    markDecoded(copy);
+  }
   return copy as never;
 }

@@ -8,6 +8,10 @@ const headerLists = fc.array(fc.tuple(
   fc.stringMatching(/^[!-~\xa1-\xff]([ -~\xa1-\xff]{0,20}[!-~])?$/),
 ));
 
+/** A response's headers, less those that the server adds. */
+const ownHeaders = ({ headers }) =>
+  [...headers].filter(([name]) => name !== "date" && name !== "content-length");
+
 property("a request arrives with its method, URL and headers", [
   fc.constantFrom("GET", "HEAD", "POST", "PUT", "DELETE", "PATCH", "OPTIONS", "PURGE"),
   fc.webUrl({ withQueryParameters: true, withFragments: true }),
@@ -16,10 +20,11 @@ property("a request arrives with its method, URL and headers", [
   let seen;
   await using peers = pair((request) => (seen = request, new Response()));
   const response = await peers.client.fetch(url, { method, headers });
-  const { origin, pathname, search, href } = new URL(url);
+  const { host, href } = new URL(url);
   assertInstanceOf(seen, Request);
-  assertEquals([seen.method, seen.url], [method, origin + pathname + search]);
-  assertEquals([...seen.headers], [...new Headers(headers)]);
+  assertEquals([seen.method, seen.url], [method, href.split("#")[0]]);
+  const length = /^P(OST|UT|ATCH)$/.test(method) ? [["content-length", "0"]] : [];
+  assertEquals([...seen.headers], [...new Headers([...headers, ["host", host], ...length])]);
   assertEquals(response.url, href.split("#")[0]);
 }, { runs: 50 });
 
@@ -31,7 +36,7 @@ property("a response arrives with its status and headers", [
   const response = await peers.fetch("/");
   assertInstanceOf(response, Response);
   assertEquals([response.status, await response.text()], [status, ""]);
-  assertEquals([...response.headers], [...new Headers(headers)]);
+  assertEquals(ownHeaders(response), [...new Headers(headers)]);
 }, { runs: 50 });
 
 test("set-cookie values stay apart", async () => {
@@ -61,8 +66,11 @@ test("connection-specific headers, and those that `connection` names, are droppe
   let seen;
   await using peers = pair((request) => (seen = request, new Response(null, { headers })));
   const response = await peers.fetch("/", { headers });
-  assertEquals([seen.url, [...seen.headers]], [`${ORIGIN}/`, [["x-kept", "1"]]]);
-  assertEquals([...response.headers], [["x-kept", "1"]]);
+  assertEquals([seen.url, [...seen.headers]], [`${ORIGIN}/`, [["host", "example.test"], [
+    "x-kept",
+    "1",
+  ]]]);
+  assertEquals(ownHeaders(response), [["x-kept", "1"]]);
 });
 
 test("of `te`, only trailers is sent", async () => {

@@ -78,9 +78,10 @@ test("the fourth refusal is final", async () => {
   assertEquals([error.retryable, peers.seen.streams], [true, 4]);
 });
 
-test("a refused stream body is not sent again, and the error says that it was safe to", async () => {
+test("a refused stream past 1 MiB is not sent again, and the error says that it was safe to", async () => {
   await using peers = refusing(1);
-  const { stream: body, cancelled } = source();
+  const { stream: body, controller, cancelled } = source();
+  controller.enqueue(new Uint8Array(1_048_577));
   const error = await assertRejects(() => peers.fetch("/", { method: "POST", body }));
   assertEquals([error.retryable, peers.seen.streams, await cancelled], [true, 1, error]);
 });

@@ -77,7 +77,7 @@ for (
       const response = new Response("secret");
       return await response.text(), response;
     }, "already been read"],
-    ["gives a body of strings", () => new Response(streamOf(["secret"])), "Uint8Array"],
+    ["gives a body of objects", () => new Response(streamOf([{ secret }])), "Uint8Array"],
     [
       "gives a length to no body",
       () => new Response(null, { headers: { "content-length": "5", "x-secret": "1" } }),
@@ -94,7 +94,8 @@ for (
     await using peers = framesTo(respond);
     for (const endStream of [true, false]) {
       const { heads, text } = await peers.open({ ":method": "POST" }, endStream).done;
-      assertEquals([heads.map((head) => [...head]), text], [[[[":status", "500"]]], ""]);
+      const fields = heads.map((head) => [...head].filter(([name]) => name !== "date"));
+      assertEquals([fields, text], [[[[":status", "500"], ["content-length", "0"]]], ""]);
       assertEquals(peers.errors.length, 1);
       assert(peers.errors.pop().message.includes(message));
     }

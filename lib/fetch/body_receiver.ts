@@ -1,0 +1,139 @@
+import { deferred } from "../internal/deferred.ts";
+import { quietly } from "./chunks.ts";
+import { fillHeaders } from "./headers.ts";
+import { keepTrailers, type Message } from "./trailers.ts";
+import type { HeaderField, Inflow } from "./wire.ts";
+
+/** How much of a body is read for one who asks for its trailers without having read it. */
+const TRAILERS_READ_AHEAD = 131_072;
+
+/**
+ * - `open`: more may come.
+ * - `cut`: no more will, and the error waits for what has come to be read.
+ * - `closed`: it has ended, failed or been cancelled.
+ */
+type State = { name: "open" } | { name: "cut"; reason: unknown } | { name: "closed" };
+
+const OPEN: State = { name: "open" };
+const CLOSED: State = { name: "closed" };
+
+/**
+ * An inbound body, as a stream. It takes a chunk only while the application is waiting for one, so
+ * the rest stays with the protocol, whose flow control bounds it.
+ */
+export class BodyReceiver {
+  readonly stream: ReadableStream<Uint8Array>;
+  readonly #inflow: Inflow;
+  readonly #trailers = deferred<Headers>();
+  #controller!: ReadableByteStreamController;
+  #state = OPEN;
+  #readAhead = 0;
+  #awaited = false;
+
+  /** `onCancel` hears that the application has cancelled the body. */
+  constructor(inflow: Inflow, onCancel: (reason: unknown) => void) {
+    this.#inflow = inflow;
+    quietly(this.#trailers.promise);
+    this.stream = new ReadableStream({
+      type: "bytes",
+      start: (controller) => {
+        this.#controller = controller;
+      },
+      pull: () => this.#pull(),
+      cancel: (reason) => {
+        this.#state = CLOSED;
+        this.#trailers.reject(reason);
+        onCancel(reason);
+      },
+    });
+    inflow.pause();
+  }
+
+  /** Whether more of the body may come. */
+  get isOpen(): boolean {
+    return this.#state === OPEN;
+  }
+
+  /** Whether a read is waiting for the next chunk. */
+  get isAwaited(): boolean {
+    return this.#awaited;
+  }
+
+  /** Makes the body's trailers those of `message`. */
+  belongTo(message: Message): void {
+    keepTrailers(message, this.#trailers.promise, () => {
+      this.#readAhead = TRAILERS_READ_AHEAD;
+      if (this.isOpen && this.#queued < this.#readAhead) this.#inflow.resume();
+    });
+  }
+
+  data(chunk: Uint8Array): void {
+    if (!this.isOpen || chunk.length === 0) return;
+    this.#awaited = false;
+    // Before the enqueue, which pulls again if another read is waiting.
+    if (this.#queued + chunk.length >= this.#readAhead) this.#inflow.pause();
+    // The chunk shares its buffer with other streams, and the enqueue takes a buffer over.
+    this.#controller.enqueue(new Uint8Array(chunk));
+  }
+
+  /** Throws if the trailers make no `Headers`, and then the body has yet to be failed. */
+  end(trailers: readonly HeaderField[]): void {
+    if (!this.isOpen) return;
+    const headers = fillHeaders(new Headers(), trailers);
+    this.#state = CLOSED;
+    closeBytes(this.#controller);
+    this.#trailers.resolve(headers);
+  }
+
+  /** Fails the body once what has arrived has been read. */
+  cut(reason: unknown): void {
+    if (!this.isOpen) return;
+    if (this.#queued === 0) return this.fail(reason);
+    this.#state = { name: "cut", reason };
+    this.#trailers.reject(reason);
+  }
+
+  /** Fails the body now, and drops what is unread. */
+  fail(reason: unknown): void {
+    if (this.#state === CLOSED) return;
+    this.#state = CLOSED;
+    this.#controller.error(reason);
+    this.#trailers.reject(reason);
+  }
+
+  get #queued(): number {
+    return -(this.#controller.desiredSize ?? 0);
+  }
+
+  #pull(): void {
+    if (this.#state.name === "cut") return this.fail(this.#state.reason);
+    this.#awaited = true;
+    this.#inflow.resume();
+  }
+}
+
+/** Closes a byte stream, whose BYOB reader would otherwise go on waiting. */
+function closeBytes(controller: ReadableByteStreamController): void {
+  try {
+    controller.close();
+    controller.byobRequest?.respond(0);
+  } catch {
+    // The body ends inside an element of the reader's array, and the read has failed for that.
+  }
+}
+
+/** A body that arrived whole. An abort still fails it while it is unread, with no listener. */
+export function arrivedBody(
+  chunk: Uint8Array,
+  signal: AbortSignal | null,
+): ReadableStream<Uint8Array> {
+  const bytes = new Uint8Array(chunk);
+  return new ReadableStream({
+    type: "bytes",
+    pull(controller) {
+      if (signal?.aborted) return controller.error(signal.reason);
+      if (bytes.length > 0) controller.enqueue(bytes);
+      closeBytes(controller);
+    },
+  });
+}

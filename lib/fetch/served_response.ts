@@ -1,0 +1,97 @@
+// What a handler's Response becomes on the wire.
+import { mustBe } from "../internal/arguments.ts";
+import { Field } from "../http2/internal.ts";
+import { hasDecodedBody } from "./fetched_response.ts";
+import { findValue, isBodiless, toFields } from "./headers.ts";
+import { leavesTextUntyped } from "./runtime.ts";
+import type { HeaderField } from "./wire.ts";
+
+/** A `content-type` that a browser believes. For any other it guesses, and may guess HTML. */
+const BELIEVED_TYPE = /^(?!.*(\/unknown|\*\/\*))[\w.+-]+\/[\w.+-]/i;
+
+const TEXT = /* @__PURE__ */ new Field("content-type", "text/plain;charset=UTF-8");
+const NO_SNIFF = /* @__PURE__ */ new Field("x-content-type-options", "nosniff");
+
+let date = { second: NaN, field: TEXT };
+
+function dateField(): Field {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== date.second) {
+    date = { second, field: new Field("date", new Date(second * 1000).toUTCString()) };
+  }
+  return date.field;
+}
+
+function without(fields: HeaderField[], ...names: string[]): HeaderField[] {
+  return fields.filter(({ name }) => !names.includes(name));
+}
+
+/** Whatever body another library's Response has, as a stream of this runtime's. */
+function streamOf(response: Response): ReadableStream {
+  async function* read(): AsyncGenerator<unknown> {
+    const body = response.body as Partial<AsyncIterable<unknown>>;
+    if (typeof body[Symbol.asyncIterator] === "function") yield* body as AsyncIterable<unknown>;
+    else yield await response.arrayBuffer();
+  }
+  const reader = typeof response.body?.getReader === "function" ? response.body.getReader() : null;
+  const chunks = read();
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await (reader ? reader.read() : chunks.next());
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    async cancel(reason) {
+      await (reader ? reader.cancel(reason) : chunks.return(undefined));
+    },
+  }, { highWaterMark: 0 });
+}
+
+/** Takes a Response of this runtime's as it is, and makes one from that of another library. */
+export function toResponse(result: unknown): Response {
+  const response = result as Response;
+  const isOwn = result instanceof Response;
+  if (!isOwn && (typeof response?.status !== "number" || !response.headers?.forEach)) {
+    mustBe("A handler's result", "a Response", result);
+  }
+  if (response.bodyUsed) throw new TypeError("The Response's body has already been read");
+  if (isOwn) return response;
+
+  const headers = new Headers();
+  const cookies = response.headers.getSetCookie?.();
+  response.headers.forEach((value, name) => {
+    if (!cookies || name.toLowerCase() !== "set-cookie") headers.append(name, value);
+  });
+  for (const cookie of cookies ?? []) headers.append("set-cookie", cookie);
+  const coding = headers.get("content-encoding");
+  if (coding !== null && hasDecodedBody(response, coding)) {
+    headers.delete("content-encoding");
+    headers.delete("content-length");
+  }
+  const { status } = response;
+  const hasBody = Boolean(response.body) && !isBodiless("GET", status);
+  return new Response(hasBody ? streamOf(response) : null, { status, headers });
+}
+
+/** The fields of a Response, less those that are untrue of what will be sent. */
+export function responseFields(response: Response): HeaderField[] {
+  const fields = toFields(response.headers);
+  const { status } = response;
+  if (status === 204 || status === 205) return without(fields, "content-length");
+  const coding = findValue(fields, "content-encoding");
+  if (coding === null || !hasDecodedBody(response, coding)) return fields;
+  return without(fields, "content-encoding", "content-length");
+}
+
+export function addDate(fields: HeaderField[]): HeaderField[] {
+  if (findValue(fields, "date") === null) fields.push(dateField());
+  return fields;
+}
+
+/** Sees to it that no browser takes a body for HTML unless its `content-type` says so. */
+export function guardType(fields: HeaderField[], isWhole: boolean): HeaderField[] {
+  const type = findValue(fields, "content-type");
+  if (type !== null && BELIEVED_TYPE.test(type)) return fields;
+  if (type === null && isWhole && leavesTextUntyped()) return [...fields, TEXT];
+  return [...without(fields, NO_SNIFF.name), NO_SNIFF];
+}
