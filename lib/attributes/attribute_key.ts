@@ -1,11 +1,11 @@
-import { refuse } from "../internal/checks.ts";
+import { refusal, show } from "../internal/arguments.ts";
 
 /** Every key ever made, by name. Names are meant to be constants, so none is ever dropped. */
 const keys = /* @__PURE__ */ new Map<string, object>();
 
 function checkName(name: string): string {
   if (typeof name === "string" && name !== "") return name;
-  refuse(TypeError, "a non-empty string as the key's name", name);
+  throw refusal("A key's name", "a non-empty string", show(name));
 }
 
 /** Names an attribute and fixes the type of its value. There is one key for each name. */
@@ -13,12 +13,13 @@ export class AttributeKey<T> {
   /** Exists only for the compiler, so that keys of different value types do not mix. */
   declare protected readonly valueType?: (value: T) => T;
   /** The name that the key was made with. */
-  declare readonly name: string;
+  readonly name: string;
 
   private constructor(name: string) {
     if (AttributeKey.exists(name)) throw new Error(`An AttributeKey named "${name}" exists`);
     this.name = name;
-    keys.set(name, Object.freeze(this));
+    Object.freeze(this);
+    keys.set(name, this);
   }
 
   /** The key with this name, made on first use. */

@@ -21,11 +21,11 @@ export class DefaultAttributeMap implements AttributeMap {
   /** The attribute for `key`, made without a value on first use. It is the same until removed. */
   attr<T>(key: AttributeKey<T>): Attribute<T> {
     checkKey(key);
-    const attributes = this.#attributes ??= new Map();
-    let attribute = attributes.get(key) as Attribute<T> | undefined;
-    if (!attribute) {
-      attribute = new DefaultAttribute(attributes, key);
-      attributes.set(key, attribute);
+    this.#attributes ??= new Map();
+    let attribute = this.#attributes.get(key) as Attribute<T> | undefined;
+    if (attribute === undefined) {
+      attribute = new DefaultAttribute(this.#attributes, key);
+      this.#attributes.set(key, attribute);
     }
     return attribute;
   }

@@ -20,6 +20,7 @@ const MAX_CAPACITY = 1 << 24;
 export class ArrayQueue<E> extends BaseQueue<E> {
   /** Null marks a free slot, which spares offer and poll a count to keep. */
   readonly #slots: (E | null)[];
+  /** Starts as a number, so that V8 stores it as one and never checks it for `undefined`. */
   readonly #mask: number = 0;
   #head = 0;
   #tail = 0;
@@ -46,7 +47,7 @@ export class ArrayQueue<E> extends BaseQueue<E> {
   poll(): E | null {
     const slots = this.#slots;
     const head = this.#head;
-    const element = slots[head];
+    const element = slots[head] as E | null;
     if (element !== null) {
       slots[head] = null;
       this.#head = (head + 1) & this.#mask;
@@ -56,7 +57,7 @@ export class ArrayQueue<E> extends BaseQueue<E> {
 
   /** Returns the head without removing it, or null if the queue is empty. */
   peek(): E | null {
-    return this.#slots[this.#head];
+    return this.#slots[this.#head] ?? null;
   }
 
   /** The number of elements. */

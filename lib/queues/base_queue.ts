@@ -8,24 +8,32 @@ import {
 
 const UNBOUNDED_FILL_BATCH = 4096;
 
-/** Repeats a step, which says whether it got anywhere, up to a limit or perpetually. */
-function repeat(
-  step: () => boolean,
-  limitOrWait: number | WaitStrategy,
-  keepRunning?: ExitCondition,
-): number | void {
-  if (typeof limitOrWait === "function") {
-    checkFunction("keepRunning", keepRunning);
-    for (let idleCounter = 0; keepRunning!();) idleCounter = step() ? 0 : limitOrWait(idleCounter);
-    return;
-  }
-  if (limitOrWait !== Infinity) checkInteger("limit", limitOrWait, 0, Number.MAX_SAFE_INTEGER);
+function fillBatch(capacity: number): number {
+  return capacity === UNBOUNDED_CAPACITY ? UNBOUNDED_FILL_BATCH : capacity;
+}
+
+/** Says whether it got anywhere. */
+type Step = () => boolean;
+
+/** Repeats a step until it gets nowhere or `limit` is met, and returns how often it got anywhere. */
+function repeatUpTo(step: Step, limit: number): number {
+  if (limit !== Infinity) checkInteger("limit", limit, 0, Number.MAX_SAFE_INTEGER);
   let count = 0;
-  while (count < limitOrWait && step()) count++;
+  while (count < limit && step()) count++;
   return count;
 }
 
-/** What every queue builds on its own few operations. */
+function repeatWhile(step: Step, wait: WaitStrategy, keepRunning: ExitCondition): void {
+  checkFunction("keepRunning", keepRunning);
+  let idleCounter = 0;
+  while (keepRunning()) idleCounter = step() ? 0 : wait(idleCounter);
+}
+
+/**
+ * What every queue builds on its own few operations.
+ *
+ * @internal
+ */
 export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
   /** Adds an element at the tail, or returns false if the queue is full. */
   abstract offer(element: E): boolean;
@@ -84,7 +92,8 @@ export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
       consumer(element);
       return true;
     };
-    return repeat(step, limitOrWait, keepRunning);
+    if (typeof limitOrWait !== "function") return repeatUpTo(step, limitOrWait);
+    repeatWhile(step, limitOrWait, keepRunning!);
   }
 
   /**
@@ -96,9 +105,7 @@ export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
   fill(supplier: () => E, wait: WaitStrategy, keepRunning: ExitCondition): void;
   fill(
     supplier: () => E,
-    limitOrWait: number | WaitStrategy = this.capacity() === UNBOUNDED_CAPACITY
-      ? UNBOUNDED_FILL_BATCH
-      : this.capacity(),
+    limitOrWait: number | WaitStrategy = fillBatch(this.capacity()),
     keepRunning?: ExitCondition,
   ): number | void {
     checkFunction("supplier", supplier);
@@ -107,7 +114,8 @@ export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
       if (this.offer(supplier())) return true;
       throw new Error("The supplier filled the queue, leaving no room for its own element");
     };
-    return repeat(step, limitOrWait, keepRunning);
+    if (typeof limitOrWait !== "function") return repeatUpTo(step, limitOrWait);
+    repeatWhile(step, limitOrWait, keepRunning!);
   }
 
   /** The elements from head to tail, as in `[a, b, c]`. */

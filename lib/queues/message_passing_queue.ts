@@ -1,5 +1,5 @@
 /** What `capacity()` returns when a queue has no fixed number of elements. */
-export const UNBOUNDED_CAPACITY = -1;
+export const UNBOUNDED_CAPACITY: number = -1;
 
 /**
  * What a perpetual `drain` or `fill` does when it cannot go on. It gets 0 at first and after any

@@ -1,4 +1,4 @@
-import { checkBetween, checkRange, refuse } from "../internal/checks.ts";
+import { checkBetween, checkRange, mustBe } from "../internal/arguments.ts";
 import { decodeLatin1 } from "../internal/bytes/latin1.ts";
 import type { CharSequence } from "./char_sequence.ts";
 import { bytesOf } from "./sources.ts";
@@ -9,7 +9,9 @@ export class AsciiCharSequence implements CharSequence {
 
   /** Copies `bytes`, so later changes to them do not show. */
   constructor(bytes: ArrayBufferLike | ArrayBufferView) {
-    this.#bytes = new Uint8Array(bytesOf(bytes) ?? refuse(TypeError, "bytes", bytes));
+    this.#bytes = new Uint8Array(
+      bytesOf(bytes) ?? mustBe("bytes", "a buffer or a view of one", bytes),
+    );
   }
 
   /** The number of bytes. */
@@ -19,7 +21,8 @@ export class AsciiCharSequence implements CharSequence {
 
   /** The character whose code is the byte at `index`. */
   charAt(index: number): string {
-    return String.fromCharCode(this.#bytes[checkBetween("an index", index, 0, this.length - 1)]);
+    checkBetween("index", index, 0, this.length - 1);
+    return String.fromCharCode(this.#bytes[index]!);
   }
 
   /** A copy of the characters from `start` up to `end`. */

@@ -1,8 +1,8 @@
-import { checkBetween, checkRegion, checkWhole, refuse } from "../internal/checks.ts";
+import { checkBetween, checkRegion, checkWhole, mustBe } from "../internal/arguments.ts";
 import { flipLetters } from "../internal/bytes/words.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
 import { ASCII, EXACT, fold, type Folding, LOWER_A, UNICODE, UPPER_A } from "./case.ts";
-import { type CharSequence, codeOf, textOf } from "./char_sequence.ts";
+import { type CharSequence, checkChar, codeOf, textOf } from "./char_sequence.ts";
 import { toByte } from "./charsets.ts";
 import { compareSpans, regionsMatch, spansMatch } from "./comparison.ts";
 import { type HashingStrategy, hashOf } from "./hash.ts";
@@ -112,7 +112,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The byte at `index`, from 0 to 255. */
   byteAt(index: number): number {
-    return codeAt(this.#span, checkBetween("an index", index, 0, this.length - 1));
+    checkBetween("index", index, 0, this.length - 1);
+    return codeAt(this.#span, index);
   }
 
   /** The character at `index`. */
@@ -165,17 +166,22 @@ export class AsciiString implements CharSequence, Iterable<string> {
   /** Writes `length` bytes or characters into `target`, which must have room for them already. */
   copy(start: number, target: Uint8Array | string[], targetStart: number, length: number): void {
     const isBytes = target instanceof Uint8Array;
-    if (!isBytes && !Array.isArray(target)) refuse(TypeError, "a Uint8Array or an array", target);
+    if (!isBytes && !Array.isArray(target)) mustBe("target", "a Uint8Array or an array", target);
     checkRegion(targetStart, length, target.length);
     const part = partOf(this.#span, start, start + length);
-    if (isBytes) target.set(subarrayOf(part), targetStart);
-    else for (const char of decode(part)) target[targetStart++] = char;
+    if (isBytes) {
+      target.set(subarrayOf(part), targetStart);
+    } else {
+      for (const [index, char] of [...decode(part)].entries()) target[targetStart + index] = char;
+    }
   }
 
   /** The characters from `start` up to `end` as a native string. The whole is cached. */
   toString(start = 0, end: number = this.length): string {
     const part = partOf(this.#span, start, end);
-    return part.length < this.length ? decode(part) : this.#text ??= decode(part);
+    if (part.length < this.length) return decode(part);
+    this.#text ??= decode(part);
+    return this.#text;
   }
 
   /** The native string, for `JSON.stringify`. */
@@ -212,7 +218,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** A 32-bit hash that ignores case. It is cached. */
   hashCode(): number {
-    return this.#hash ||= hashOf(this.#span);
+    if (this.#hash === 0) this.#hash = hashOf(this.#span);
+    return this.#hash;
   }
 
   /** Whether `length` characters from `start` are those of `other` from `otherStart`. */
@@ -231,8 +238,9 @@ export class AsciiString implements CharSequence, Iterable<string> {
     length: number,
   ): boolean;
   regionMatches(...args: unknown[]): boolean {
-    const folding = typeof args[0] === "boolean" && args.shift() ? ASCII : EXACT;
-    const [start, other, otherStart, length] = args as [number, CharSequence, number, number];
+    const folding = args[0] === true ? ASCII : EXACT;
+    const region = typeof args[0] === "boolean" ? args.slice(1) : args;
+    const [start, other, otherStart, length] = region as [number, CharSequence, number, number];
     return regionsMatch(this.#span, start, AsciiString.#spanOf(other), otherStart, length, folding);
   }
 
@@ -243,7 +251,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** Whether `suffix` stands at the end. */
   endsWith(suffix: string | CharSequence): boolean {
-    return this.startsWith(suffix, this.length - suffix?.length);
+    const span = AsciiString.#spanOf(suffix);
+    return regionsMatch(this.#span, this.length - span.length, span, 0, span.length, EXACT);
   }
 
   // Searching
@@ -255,13 +264,10 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The first index at or after `start` at which `needle` occurs, or -1. */
   indexOf(needle: string | CharSequence, start = 0): number {
+    const span = AsciiString.#spanOf(needle);
     // As on a native string, an empty needle is found at the end from any start past it.
-    return indexOf(
-      this.#span,
-      AsciiString.#spanOf(needle),
-      Math.min(checkWhole(start), this.length),
-      EXACT,
-    );
+    const from = Math.min(checkWhole("start", start), this.length);
+    return indexOf(this.#span, span, from, EXACT);
   }
 
   /** The last index at or before `start` at which `needle` occurs, or -1. */
@@ -304,8 +310,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** A copy with each `oldChar` replaced by `newChar`, or by `?` if that is above 255. */
   replace(oldChar: string, newChar: string): AsciiString {
-    codeOf(oldChar);
-    codeOf(newChar);
+    checkChar("oldChar", oldChar);
+    checkChar("newChar", newChar);
     return new AsciiString(this.toString().split(oldChar).join(newChar));
   }
 
@@ -434,7 +440,7 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The first index of `char` at or after `start`, or -1 if there is none or `text` is `null`. */
   static indexOf(text: string | CharSequence | null, char: string, start = 0): number {
-    codeOf(char);
+    checkChar("char", char);
     return AsciiString.#indexOf(text, char, start, EXACT);
   }
 
@@ -471,14 +477,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
     otherStart: number,
     length: number,
   ): boolean {
-    return AsciiString.#regionMatches(
-      text,
-      ignoreCase ? UNICODE : EXACT,
-      start,
-      other,
-      otherStart,
-      length,
-    );
+    const folding = ignoreCase ? UNICODE : EXACT;
+    return AsciiString.#regionMatches(text, folding, start, other, otherStart, length);
   }
 
   /** Like `regionMatches`, but only A to Z have a case. */
@@ -490,14 +490,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
     otherStart: number,
     length: number,
   ): boolean {
-    return AsciiString.#regionMatches(
-      text,
-      ignoreCase ? ASCII : EXACT,
-      start,
-      other,
-      otherStart,
-      length,
-    );
+    const folding = ignoreCase ? ASCII : EXACT;
+    return AsciiString.#regionMatches(text, folding, start, other, otherStart, length);
   }
 
   /** `text` without the characters up to 0x20 at both its ends. */
@@ -520,8 +514,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** Whether a character or a byte is one of A to Z. */
   static isUpperCase(value: string | number): boolean {
-    if (typeof value === "number") value = AsciiString.b2c(value);
-    return AsciiString.toLowerCase(value) !== value;
+    const char = typeof value === "number" ? AsciiString.b2c(value) : value;
+    return AsciiString.toLowerCase(char) !== char;
   }
 
   /** The byte for a character: its code, or that of `?` above 255. */
@@ -531,13 +525,15 @@ export class AsciiString implements CharSequence, Iterable<string> {
 
   /** The character for a byte. */
   static b2c(byte: number): string {
-    return String.fromCharCode(checkBetween("a byte", byte, 0, 255));
+    return String.fromCharCode(checkBetween("byte", byte, 0, 255));
   }
 
   /** Moves to an array of its own, before that is shown to a user or shared with another string. */
   #unpooled(): Span<Uint8Array> {
-    if (this.#pooled) this.#span = spanOver(this.toByteArray());
-    this.#pooled = false;
+    if (this.#pooled) {
+      this.#span = spanOver(this.toByteArray());
+      this.#pooled = false;
+    }
     return this.#span;
   }
 
@@ -583,13 +579,8 @@ export class AsciiString implements CharSequence, Iterable<string> {
     otherStart: number,
     length: number,
   ): boolean {
-    return text != null && other != null && regionsMatch(
-      AsciiString.#spanOf(text),
-      start,
-      AsciiString.#spanOf(other),
-      otherStart,
-      length,
-      folding,
-    );
+    if (text == null || other == null) return false;
+    const span = AsciiString.#spanOf(text);
+    return regionsMatch(span, start, AsciiString.#spanOf(other), otherStart, length, folding);
   }
 }

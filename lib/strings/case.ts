@@ -6,6 +6,8 @@ export const UNICODE = 2;
 
 export const UPPER_A = 0x41;
 export const LOWER_A = 0x61;
+/** The bit that is set in a to z, and clear in A to Z. */
+export const CASE_BIT = 0x20;
 
 function foldUnicode(code: number): number {
   const char = String.fromCharCode(code);
@@ -19,5 +21,6 @@ export function fold(code: number, folding: Folding): number {
   if (folding === EXACT) return code;
   if (folding === UNICODE && code > 0x7f) return foldUnicode(code);
   // No branch, as one would be mispredicted all through mixed text.
-  return code | +((code - UPPER_A) >>> 0 < 26) << 5;
+  const isUpperCase = (code - UPPER_A) >>> 0 < 26;
+  return code | (Number(isUpperCase) * CASE_BIT);
 }

@@ -1,4 +1,4 @@
-import { checkRange, refuse } from "../internal/checks.ts";
+import { checkRange, mustBe, refusal, show } from "../internal/arguments.ts";
 
 /** A readable run of UTF-16 code units. Wherever one is taken, a native string is too. */
 export interface CharSequence {
@@ -13,25 +13,30 @@ export interface CharSequence {
 }
 
 function checkSequence(text: string | CharSequence): string | CharSequence {
-  return typeof text?.charAt === "function"
-    ? text
-    : refuse(TypeError, "a string or a CharSequence", text);
+  if (typeof text?.charAt !== "function") mustBe("text", "a string or a CharSequence", text);
+  return text;
 }
 
 /** `text` as a native string. Unlike `String`, it refuses what is not text. */
 export function textOf(text: string | CharSequence): string {
   if (typeof text === "string") return text;
   const native = checkSequence(text).toString();
-  return native.length === text.length
-    ? native
-    : refuse(TypeError, `toString() to give ${text.length} characters`, native);
+  if (native.length !== text.length) {
+    throw refusal("A CharSequence's toString()", `${text.length} characters`, show(native));
+  }
+  return native;
+}
+
+export function checkChar(name: string, char: string): string {
+  if (typeof char !== "string" || char.length !== 1) {
+    throw refusal(name, "one character", show(char));
+  }
+  return char;
 }
 
 /** The code of a string of length one. */
 export function codeOf(char: string): number {
-  return typeof char === "string" && char.length === 1
-    ? char.charCodeAt(0)
-    : refuse(TypeError, "one character", char);
+  return checkChar("char", char).charCodeAt(0);
 }
 
 /**
@@ -41,7 +46,8 @@ export function codeOf(char: string): number {
 export function compare(a: string | CharSequence, b: string | CharSequence): number {
   const left = textOf(a);
   const right = textOf(b);
-  return left < right ? -1 : left > right ? 1 : 0;
+  if (left === right) return 0;
+  return left < right ? -1 : 1;
 }
 
 /** The code units from `start` up to `end`. Unlike `slice`, a bad range is a `RangeError`. */

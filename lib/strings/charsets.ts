@@ -1,24 +1,37 @@
-import { refuse } from "../internal/checks.ts";
+import { refusal, show } from "../internal/arguments.ts";
 import type { Codes } from "./span.ts";
 
 const LONE_SURROGATES = /\p{Cs}/gu;
 
-/** Two bytes for each code unit, the first being the one that `shift` brings down. */
-function encodeUtf16(text: string, shift: 0 | 8): Uint8Array {
+const CHARSETS = "US-ASCII, ISO-8859-1, UTF-8, UTF-16BE or UTF-16LE";
+
+function encodeUtf16(text: string, littleEndian: boolean): Uint8Array {
   const units = text.replace(LONE_SURROGATES, "\ufffd");
-  return new Uint8Array(text.length * 2)
-    .map((_, index) => units.charCodeAt(index >> 1) >> (index % 2 * 8 ^ shift));
+  const view = new DataView(new ArrayBuffer(units.length * 2));
+  for (let index = 0; index < units.length; index++) {
+    view.setUint16(index * 2, units.charCodeAt(index), littleEndian);
+  }
+  return new Uint8Array(view.buffer);
 }
 
 /** The bytes of `text` in `charset`. What that cannot hold is replaced as Java replaces it. */
 export function encode(text: string, charset: string): Codes {
-  const name = String(charset).toLowerCase().replace(/[-_]/g, "");
-  if (name === "usascii" || name === "ascii") return text.replace(/[^\0-\x7f]/gu, "?");
-  if (name === "iso88591" || name === "latin1") return text.replace(/[^\0-\xff]/gu, "?");
-  if (name === "utf8") return new TextEncoder().encode(text.replace(LONE_SURROGATES, "?"));
-  if (name === "utf16be") return encodeUtf16(text, 8);
-  if (name === "utf16le") return encodeUtf16(text, 0);
-  refuse(RangeError, "US-ASCII, ISO-8859-1, UTF-8, UTF-16BE or UTF-16LE", charset);
+  switch (String(charset).toLowerCase().replace(/[-_]/g, "")) {
+    case "usascii":
+    case "ascii":
+      return text.replace(/[^\0-\x7f]/gu, "?");
+    case "iso88591":
+    case "latin1":
+      return text.replace(/[^\0-\xff]/gu, "?");
+    case "utf8":
+      return new TextEncoder().encode(text.replace(LONE_SURROGATES, "?"));
+    case "utf16be":
+      return encodeUtf16(text, false);
+    case "utf16le":
+      return encodeUtf16(text, true);
+    default:
+      throw refusal("charset", CHARSETS, show(charset), RangeError);
+  }
 }
 
 /** The byte for a code unit where no charset is given: itself, or `?` above 255. */

@@ -1,6 +1,6 @@
-import { checkWhole } from "../internal/checks.ts";
+import { checkWhole } from "../internal/arguments.ts";
 import { sameButForCase, skipSame } from "../internal/bytes/words.ts";
-import { ASCII, EXACT, fold, type Folding } from "./case.ts";
+import { ASCII, CASE_BIT, EXACT, fold, type Folding, LOWER_A } from "./case.ts";
 import type { Span } from "./span.ts";
 
 /** The difference between the first codes that differ in two runs of `length`, or else 0. */
@@ -14,22 +14,21 @@ export function difference(
 ): number {
   const lefts = a.codes;
   const rights = b.codes;
-  aStart += a.offset;
-  bStart += b.offset;
-  let index = a.view && b.view ? skipSame(a.view, aStart, b.view, bStart, length) : 0;
-  const caseBit = folding && 0x20;
-  for (; index < length; index++) {
+  const leftStart = a.offset + aStart;
+  const rightStart = b.offset + bStart;
+  const same = a.view && b.view ? skipSame(a.view, leftStart, b.view, rightStart, length) : 0;
+  const caseBit = folding === EXACT ? 0 : CASE_BIT;
+  for (let index = same; index < length; index++) {
     // Written out, and with the case of A to Z masked, so that the usual path calls nothing.
     const left = typeof lefts === "string"
-      ? lefts.charCodeAt(aStart + index)
-      : lefts[aStart + index];
+      ? lefts.charCodeAt(leftStart + index)
+      : lefts[leftStart + index]!;
     const right = typeof rights === "string"
-      ? rights.charCodeAt(bStart + index)
-      : rights[bStart + index];
-    const ignored = +(((left | 0x20) - 0x61) >>> 0 < 26) * caseBit;
-    if ((left ^ right) & ~ignored && fold(left, folding) !== fold(right, folding)) {
-      return left - right;
-    }
+      ? rights.charCodeAt(rightStart + index)
+      : rights[rightStart + index]!;
+    const isLetter = ((left | CASE_BIT) - LOWER_A) >>> 0 < 26;
+    const differingBits = (left ^ right) & ~(Number(isLetter) * caseBit);
+    if (differingBits !== 0 && fold(left, folding) !== fold(right, folding)) return left - right;
   }
   return 0;
 }
@@ -48,16 +47,20 @@ export function regionsMatch(
   length: number,
   folding: Folding,
 ): boolean {
-  return Math.min(checkWhole(aStart), checkWhole(bStart)) >= 0 &&
-    checkWhole(length) <= Math.min(a.length - aStart, b.length - bStart) &&
-    difference(a, aStart, b, bStart, length, folding) === 0;
+  checkWhole("start", aStart);
+  checkWhole("otherStart", bStart);
+  if (aStart < 0 || bStart < 0) return false;
+  checkWhole("length", length);
+  if (length > a.length - aStart || length > b.length - bStart) return false;
+  return difference(a, aStart, b, bStart, length, folding) === 0;
 }
 
 /** Whether two spans have the same codes. */
 export function spansMatch(a: Span, b: Span, folding: Folding): boolean {
   const { length } = a;
   if (length !== b.length) return false;
-  return a.view && b.view && folding === ASCII && length >= 4
-    ? sameButForCase(a.view, a.offset, b.view, b.offset, length)
-    : difference(a, 0, b, 0, length, folding) === 0;
+  if (a.view && b.view && folding === ASCII && length >= 4) {
+    return sameButForCase(a.view, a.offset, b.view, b.offset, length);
+  }
+  return difference(a, 0, b, 0, length, folding) === 0;
 }

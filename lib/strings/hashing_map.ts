@@ -1,9 +1,12 @@
-import { refuse } from "../internal/checks.ts";
+import { mustBe } from "../internal/arguments.ts";
 import { AsciiString } from "./ascii_string.ts";
 import { textOf } from "./char_sequence.ts";
 import type { HashingStrategy } from "./hash.ts";
 
 type Entry<K, V> = [key: K, value: V];
+
+/** More keys with one hash code than chance would give. */
+const CROWDED = 8;
 
 /**
  * A map whose keys are the same when a `HashingStrategy` says so. It iterates in order of
@@ -26,7 +29,7 @@ export class HashingMap<K, V> implements Iterable<[K, V]> {
   /** A map that holds `entries`, if any are given. */
   constructor(strategy: HashingStrategy<K>, entries: Iterable<readonly [K, V]> = []) {
     if (typeof strategy?.hashCode !== "function" || typeof strategy.equals !== "function") {
-      refuse(TypeError, "a HashingStrategy", strategy);
+      mustBe("strategy", "a HashingStrategy", strategy);
     }
     this.#strategy = strategy;
     for (const [key, value] of entries) this.set(key, value);
@@ -49,11 +52,13 @@ export class HashingMap<K, V> implements Iterable<[K, V]> {
 
   /** Adds an entry, or replaces the value of the one for `key`. */
   set(key: K, value: V): this {
-    // More keys with one hash code than chance would give.
-    const CROWDED = 8;
     const entry = this.#find(key);
-    if (entry) entry[1] = value;
-    else if (this.#add([key, value]) > CROWDED) this.#escapeCollisions();
+    if (entry) {
+      entry[1] = value;
+    } else {
+      const bucketSize = this.#add([key, value]);
+      if (bucketSize > CROWDED) this.#escapeCollisions();
+    }
     return this;
   }
 

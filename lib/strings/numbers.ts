@@ -1,4 +1,4 @@
-import { checkBetween, refuse } from "../internal/checks.ts";
+import { checkBetween, refusal, show } from "../internal/arguments.ts";
 import { decode, type Span, subarrayOf } from "./span.ts";
 
 const MINUS = 0x2d;
@@ -11,41 +11,47 @@ function digitOf(byte: number): number {
 
 /** An optional minus sign and then digits, as a number that is exact up to 2^53. */
 function scanInteger(span: Span<Uint8Array>, radix: number): number {
-  checkBetween("a radix", radix, 2, 36);
+  checkBetween("radix", radix, 2, 36);
   const { codes, offset, length } = span;
-  const first = codes[offset] === MINUS ? 1 : 0;
+  const isNegative = codes[offset] === MINUS;
+  const first = isNegative ? 1 : 0;
   let index = first;
   let value = 0;
   for (; index < length; index++) {
-    const digit = digitOf(codes[offset + index]);
+    const digit = digitOf(codes[offset + index]!);
     if (digit >= radix) break;
     value = value * radix + digit;
   }
   if (index !== length || index === first) {
-    refuse(SyntaxError, `an integer in radix ${radix}`, decode(span));
+    throw refusal("The text", `an integer in radix ${radix}`, show(decode(span)), SyntaxError);
   }
-  return first ? 0 - value : value;
+  // A subtraction, so that "-0" is 0.
+  return isNegative ? 0 - value : value;
 }
 
-function overflow(span: Span<Uint8Array>, bits: number): never {
-  refuse(RangeError, `a signed ${bits}-bit integer`, decode(span));
+function overflow(span: Span<Uint8Array>, bits: number): Error {
+  return refusal("The text", `a signed ${bits}-bit integer`, show(decode(span)), RangeError);
 }
 
 /** Parses a signed integer of up to 32 bits. */
 export function parseInteger(span: Span<Uint8Array>, radix: number, bits: number): number {
   const value = scanInteger(span, radix);
   const spare = 32 - bits;
-  return value << spare >> spare === value ? value : overflow(span, bits);
+  if ((value << spare) >> spare !== value) throw overflow(span, bits);
+  return value;
 }
 
 /** Parses a signed 64-bit integer. */
 export function parseLong(span: Span<Uint8Array>, radix: number): bigint {
   const sign = Math.sign(scanInteger(span, radix));
-  return subarrayOf(span).reduce((value, byte) => {
-    if (byte !== MINUS) value = value * BigInt(radix) + BigInt(sign * digitOf(byte));
+  let value = 0n;
+  for (const byte of subarrayOf(span)) {
+    if (byte === MINUS) continue;
+    value = value * BigInt(radix) + BigInt(sign * digitOf(byte));
     // At each digit, so that the number never grows with the input.
-    return BigInt.asIntN(64, value) === value ? value : overflow(span, 64);
-  }, 0n);
+    if (BigInt.asIntN(64, value) !== value) throw overflow(span, 64);
+  }
+  return value;
 }
 
 /** Java's decimal forms. The first group is what `Number` reads, and the second its digits. */
@@ -54,7 +60,9 @@ const DECIMAL =
 
 /** Parses a decimal number to the nearest double, or with `single` to the nearest float. */
 export function parseDecimal(text: string, single: boolean): number {
-  const [, numeral, digits] = DECIMAL.exec(text) ?? refuse(SyntaxError, "a decimal number", text);
+  const match = DECIMAL.exec(text);
+  if (match === null) throw refusal("The text", "a decimal number", show(text), SyntaxError);
+  const [, numeral, digits] = match;
   const value = Number(numeral);
   return single && digits ? Math.sign(value) * nearestFloat(Math.abs(value), digits) : value;
 }
@@ -70,5 +78,6 @@ function nearestFloat(value: number, digits: string): number {
   const halfway = (below + Math.min(above, Number(2n ** 128n))) / 2;
   const exact = `${BigInt(halfway * Number(2n ** 150n)) * 5n ** 150n}`.padEnd(digits.length, "0");
   const written = digits.replace(/^[0.]+|\./g, "").padEnd(exact.length, "0");
-  return written < exact ? below : written > exact ? above : Math.fround(halfway);
+  if (written === exact) return Math.fround(halfway);
+  return written < exact ? below : above;
 }

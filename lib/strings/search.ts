@@ -1,8 +1,8 @@
 // Engines' own searches take haystack times needle steps on some repetitive input. These do not.
-import { checkWhole } from "../internal/checks.ts";
+import { checkWhole } from "../internal/arguments.ts";
 import { EXACT, fold, type Folding, UNICODE } from "./case.ts";
 import { difference } from "./comparison.ts";
-import { codeAt, type Codes, LONG, type Span, subarrayOf } from "./span.ts";
+import { codeAt, type Codes, holdsBytes, LONG, type Span, subarrayOf } from "./span.ts";
 
 /** Forwards or backwards. */
 type Step = 1 | -1;
@@ -35,19 +35,22 @@ function scan(
   // For each length matched, the longest start of the pattern that also ends that match.
   const borders = [0];
   const advance = (matched: number, code: number) => {
-    while (matched > 0 && pattern[matched] !== code) matched = borders[matched];
+    while (matched > 0 && pattern[matched] !== code) matched = borders[matched]!;
     return pattern[matched] === code ? matched + 1 : 0;
   };
   pairEnds.fill(0);
   for (let index = 0; index <= last; index++) {
     const code = fold(codeAt(needle, head + index * step), folding);
-    borders.push(advance(borders[index], code));
-    if (index > 0) pairEnds[slotOf(pattern[index - 1], code)] = index;
+    borders.push(advance(borders[index]!, code));
+    if (index > 0) pairEnds[slotOf(pattern[index - 1]!, code)] = index;
     pattern.push(code);
   }
 
-  for (let at = 0, matched = 0; at - matched < places;) {
-    matched = advance(matched, fold(codeAt(text, origin + at++ * step), folding));
+  let at = 0;
+  let matched = 0;
+  while (at - matched < places) {
+    matched = advance(matched, fold(codeAt(text, origin + at * step), folding));
+    at++;
     if (matched > last) return from + (at - matched) * step;
     if (matched === 0 && last > 0 && folding !== UNICODE) {
       at += leap(text.codes, text.offset + origin + (at + last) * step, places - at, step, last);
@@ -61,11 +64,10 @@ function leap(codes: Codes, index: number, places: number, step: Step, last: num
   let at = 0;
   while (at < places) {
     const second = index + at * step;
-    const end = pairEnds[
-      typeof codes === "string"
-        ? slotOf(codes.charCodeAt(second - step), codes.charCodeAt(second))
-        : slotOf(codes[second - step], codes[second])
-    ];
+    const slot = typeof codes === "string"
+      ? slotOf(codes.charCodeAt(second - step), codes.charCodeAt(second))
+      : slotOf(codes[second - step]!, codes[second]!);
+    const end = pairEnds[slot]!;
     // A branch for the usual case lets the processor read on without waiting for the table.
     if (end === 0) at += last;
     else if (end < last) at += last - end;
@@ -83,26 +85,34 @@ function find(
   step: Step,
   folding: Folding,
 ): number {
-  for (let spent = 0; spent < LONG && places > 0; spent += needle.length, places--, from += step) {
-    if (!difference(text, from, needle, 0, needle.length, folding)) return from;
+  let tried = 0;
+  for (; tried < places && tried * needle.length < LONG; tried++) {
+    const at = from + tried * step;
+    if (difference(text, at, needle, 0, needle.length, folding) === 0) return at;
   }
-  return places > 0 ? scan(text, needle, from, places, step, folding) : -1;
+  if (tried >= places) return -1;
+  return scan(text, needle, from + tried * step, places - tried, step, folding);
+}
+
+function indexOfCode(text: Span<Uint8Array>, code: number, from: number): number {
+  // A Buffer would cut a larger code down to a byte.
+  if (code > 0xff) return -1;
+  return subarrayOf(text).indexOf(code, from);
 }
 
 /** The first match at or after `start`, or -1. Not even an empty needle matches past the end. */
 export function indexOf(text: Span, needle: Span, start: number, folding: Folding): number {
-  const from = Math.max(checkWhole(start), 0);
-  // One byte leaves no room to leap. A Buffer would cut a larger code down to a byte.
-  if (
-    needle.length === 1 && folding === EXACT && typeof text.codes !== "string" &&
-    codeAt(needle, 0) <= 0xff
-  ) return subarrayOf(text as Span<Uint8Array>).indexOf(codeAt(needle, 0), from);
+  const from = Math.max(checkWhole("start", start), 0);
+  // One character leaves no room to leap.
+  if (needle.length === 1 && folding === EXACT && holdsBytes(text)) {
+    return indexOfCode(text, codeAt(needle, 0), from);
+  }
   return find(text, needle, from, text.length - needle.length - from + 1, 1, folding);
 }
 
 /** The last match at or before `start`, or -1. */
 export function lastIndexOf(text: Span, needle: Span, start: number): number {
   // Adding 0 turns -0 into 0.
-  const from = Math.min(checkWhole(start), text.length - needle.length) + 0;
+  const from = Math.min(checkWhole("start", start), text.length - needle.length) + 0;
   return find(text, needle, from, from + 1, -1, EXACT);
 }

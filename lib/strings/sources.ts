@@ -1,5 +1,5 @@
-import { checkRegion, refuse } from "../internal/checks.ts";
-import { type CharSequence, codeOf, textOf } from "./char_sequence.ts";
+import { checkObject, checkRegion, refusal, show } from "../internal/arguments.ts";
+import { type CharSequence, checkChar, textOf } from "./char_sequence.ts";
 import { encode } from "./charsets.ts";
 import { type Codes, type Span, spanOver } from "./span.ts";
 
@@ -36,17 +36,17 @@ export function bytesOf(source: unknown): Uint8Array | null {
 
 function codesOf(source: AsciiStringSource): Codes {
   if (!Array.isArray(source)) return bytesOf(source) ?? textOf(source as CharSequence);
-  for (const char of source) codeOf(char);
+  for (const char of source) checkChar("Each element of source", char);
   return source.join("");
 }
 
 /** The part of `source` that `options` select, in their charset. */
 export function select(source: AsciiStringSource, options: AsciiStringOptions): Span {
-  if (typeof options !== "object") refuse(TypeError, "an object of options", options);
+  checkObject("options", options);
   const codes = codesOf(source);
   const { start = 0, length = codes.length - start, charset } = options;
   checkRegion(start, length, codes.length);
   if (charset === undefined) return spanOver(codes, start, length);
-  if (typeof codes !== "string") refuse(TypeError, "no charset for bytes", charset);
+  if (typeof codes !== "string") throw refusal("charset", "left out for bytes", show(charset));
   return spanOver(encode(codes.slice(start, start + length), charset));
 }

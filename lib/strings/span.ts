@@ -1,4 +1,4 @@
-import { checkRange } from "../internal/checks.ts";
+import { checkRange } from "../internal/arguments.ts";
 import { decodeLatin1 } from "../internal/bytes/latin1.ts";
 
 /** Code units that can be read where they lie, with no conversion. */
@@ -20,9 +20,17 @@ export const LONG = 256;
 const views = /* @__PURE__ */ new WeakMap<Uint8Array, DataView>();
 
 function viewOf(codes: Codes): DataView | undefined {
-  if (typeof codes === "string" || codes.length < LONG) return;
-  if (!views.get(codes)) views.set(codes, new DataView(codes.buffer, codes.byteOffset));
-  return views.get(codes);
+  if (typeof codes === "string" || codes.length < LONG) return undefined;
+  let view = views.get(codes);
+  if (view === undefined) {
+    view = new DataView(codes.buffer, codes.byteOffset);
+    views.set(codes, view);
+  }
+  return view;
+}
+
+export function holdsBytes(span: Span): span is Span<Uint8Array> {
+  return typeof span.codes !== "string";
 }
 
 /** A span over a part of `codes` that the caller has checked, or over all of them. */
@@ -48,7 +56,7 @@ export function decode({ codes, offset, length }: Span<Uint8Array>): string {
 
 /** The code unit at `index`, which the caller has checked. */
 export function codeAt({ codes, offset }: Span, index: number): number {
-  return typeof codes === "string" ? codes.charCodeAt(offset + index) : codes[offset + index];
+  return typeof codes === "string" ? codes.charCodeAt(offset + index) : codes[offset + index]!;
 }
 
 /** Where `span` starts and ends without the codes up to 0x20 at both its ends. */

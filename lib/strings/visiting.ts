@@ -1,4 +1,4 @@
-import { checkRegion, refuse } from "../internal/checks.ts";
+import { checkFunction, checkRegion } from "../internal/arguments.ts";
 import type { ByteProcessor } from "./byte_processor.ts";
 import { codeAt, type Span } from "./span.ts";
 
@@ -11,7 +11,7 @@ export type VisitArguments =
 export function visit(span: Span, args: VisitArguments, step: 1 | -1): number {
   const [start, length, visitor] = args.length === 1 ? [0, span.length, args[0]] : args;
   checkRegion(start, length, span.length);
-  if (typeof visitor !== "function") refuse(TypeError, "a function", visitor);
+  checkFunction("visitor", visitor);
   for (let done = 0; done < length; done++) {
     const index = start + (step > 0 ? done : length - 1 - done);
     if (visitor(codeAt(span, index)) === false) return index;

@@ -7,7 +7,7 @@ let utf8: TextDecoder | undefined;
 
 function decodeShort(bytes: Uint8Array, start: number, length: number): string {
   const codes = argumentLists[length] ??= [];
-  for (let index = 0; index < length; index++) codes[index] = bytes[start + index];
+  for (let index = 0; index < length; index++) codes[index] = bytes[start + index]!;
   return String.fromCharCode.apply(null, codes);
 }
 
@@ -19,12 +19,13 @@ export function decodeLatin1(bytes: Uint8Array, start: number, end: number): str
   if (end - start <= SHORT) return decodeShort(bytes, start, end - start);
 
   // ASCII is also UTF-8. Any higher byte either shortens the text or leaves a replacement mark.
-  const text = (utf8 ??= new TextDecoder()).decode(bytes.subarray(start, end));
+  utf8 ??= new TextDecoder();
+  const text = utf8.decode(bytes.subarray(start, end));
   if (text.length === end - start && !text.includes("\ufffd")) return text;
 
   const parts = [];
-  for (; start < end; start += SHORT) {
-    parts.push(decodeShort(bytes, start, Math.min(SHORT, end - start)));
+  for (let at = start; at < end; at += SHORT) {
+    parts.push(decodeShort(bytes, at, Math.min(SHORT, end - at)));
   }
   return parts.join("");
 }

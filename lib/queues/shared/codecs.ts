@@ -1,5 +1,12 @@
-import { checkBytes, checkFunction, checkInteger, mustBe } from "../../internal/arguments.ts";
-import { refuse } from "../../internal/checks.ts";
+import {
+  checkBytes,
+  checkFunction,
+  checkInteger,
+  mustBe,
+  refusal,
+} from "../../internal/arguments.ts";
+
+const MAX_ELEMENT_BYTES = 1 << 24;
 
 /**
  * Turns the elements of a shared queue into bytes and back.
@@ -37,8 +44,11 @@ export function checkCodec<E>(codec: ElementCodec<E>): void {
 }
 
 function checkMaxByteLength(maxByteLength: number): void {
-  const MAX_ELEMENT_BYTES = 1 << 24;
   checkInteger("an element's maxByteLength", maxByteLength, 0, MAX_ELEMENT_BYTES);
+}
+
+function tooLong(byteLength: number, maxByteLength: number): Error {
+  return refusal("An element", `at most ${maxByteLength} bytes`, `${byteLength}`, RangeError);
 }
 
 function bytesOf(view: DataView, byteLength: number): Uint8Array {
@@ -73,9 +83,7 @@ export function bytesCodec(maxByteLength: number): ElementCodec<Uint8Array> {
     maxByteLength,
     encode(element, view) {
       checkBytes("An element", element);
-      if (element.length > maxByteLength) {
-        refuse(RangeError, `at most ${maxByteLength} bytes`, element.length);
-      }
+      if (element.length > maxByteLength) throw tooLong(element.length, maxByteLength);
       bytesOf(view, maxByteLength).set(element);
       return element.length;
     },
@@ -96,11 +104,11 @@ export function textCodec(maxByteLength: number): ElementCodec<string> {
     maxByteLength,
     encode(element, view) {
       if (typeof element !== "string") mustBe("An element", "a string", element);
-      if (!element.isWellFormed()) throw new RangeError("Expected text, got a lone surrogate");
-      const { read, written } = encoder.encodeInto(element, bytesOf(view, maxByteLength));
-      if (read < element.length) {
-        refuse(RangeError, `at most ${maxByteLength} bytes`, encoder.encode(element).length);
+      if (!element.isWellFormed()) {
+        throw refusal("An element", "well-formed text", "a lone surrogate", RangeError);
       }
+      const { read, written } = encoder.encodeInto(element, bytesOf(view, maxByteLength));
+      if (read < element.length) throw tooLong(encoder.encode(element).length, maxByteLength);
       return written;
     },
     decode: (view, byteLength) => decoder.decode(bytesOf(view, byteLength)),

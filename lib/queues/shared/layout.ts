@@ -1,6 +1,7 @@
 // A shared queue's buffer, in 32-bit words: a header, then slots or nodes. The header's groups are
 // 128 bytes apart, since processors fetch cache lines in pairs. Counts wrap around at 32 bits, so
 // only their differences mean anything.
+import { refusal } from "../../internal/arguments.ts";
 import { checkCodec, type ElementCodec } from "./codecs.ts";
 
 // Read by all and seldom written.
@@ -57,7 +58,7 @@ export function createHeader<E>(
   maxByteLength?: number,
 ): Int32Array<SharedArrayBuffer> {
   checkSupport(kind);
-  const buffer = new SharedArrayBuffer(byteLength, { maxByteLength });
+  const buffer = new SharedArrayBuffer(byteLength, maxByteLength ? { maxByteLength } : {});
   const header = new Int32Array(buffer, 0, HEADER_WORDS);
   header[KIND] = FIRST_KIND_MARK + KINDS.indexOf(kind);
   header[ELEMENT_BYTES] = codec.maxByteLength;
@@ -67,22 +68,22 @@ export function createHeader<E>(
 
 /** A buffer found to fit a kind of queue and a codec: what `attach` hands to a constructor. */
 export class Attachment<E> {
-  declare readonly header: Int32Array<SharedArrayBuffer>;
+  readonly header: Int32Array<SharedArrayBuffer>;
 
   constructor(kind: Kind, buffer: SharedArrayBuffer, codec: ElementCodec<E>) {
     checkSupport(kind);
     checkCodec(codec);
-    const refusal = (actual: string) =>
-      new TypeError(`Expected the buffer of an ${kind}, got ${actual}`);
-    if (!(buffer instanceof SharedArrayBuffer)) throw refusal("no SharedArrayBuffer");
-    if (buffer.byteLength < HEADER_WORDS * 4) throw refusal("one that holds no queue");
-    const header = this.header = new Int32Array(buffer, 0, HEADER_WORDS);
-    const actual = KINDS[header[KIND] - FIRST_KIND_MARK];
-    if (actual !== kind) throw refusal(actual ? `that of an ${actual}` : "one that holds no queue");
-    if (header[ELEMENT_BYTES] !== codec.maxByteLength) {
-      throw new TypeError(
-        `Expected a codec of ${header[ELEMENT_BYTES]} bytes, got one of ${codec.maxByteLength}`,
-      );
+    const wrongBuffer = (actual: string) => refusal("buffer", `the buffer of an ${kind}`, actual);
+    if (!(buffer instanceof SharedArrayBuffer)) throw wrongBuffer("no SharedArrayBuffer");
+    if (buffer.byteLength < HEADER_WORDS * 4) throw wrongBuffer("one that holds no queue");
+    this.header = new Int32Array(buffer, 0, HEADER_WORDS);
+
+    const actualKind = KINDS[this.header[KIND]! - FIRST_KIND_MARK];
+    if (actualKind === undefined) throw wrongBuffer("one that holds no queue");
+    if (actualKind !== kind) throw wrongBuffer(`that of an ${actualKind}`);
+    const elementBytes = this.header[ELEMENT_BYTES];
+    if (elementBytes !== codec.maxByteLength) {
+      throw refusal("codec", `a codec of ${elementBytes} bytes`, `one of ${codec.maxByteLength}`);
     }
   }
 }

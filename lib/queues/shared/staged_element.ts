@@ -13,6 +13,8 @@ export function elementWords<E>(codec: ElementCodec<E>): number {
 /**
  * One encoded element in private memory, on its way in or out. A codec only ever works here, so it
  * cannot damage the queue, and a copy that lost a race is dropped before it is decoded.
+ *
+ * @internal
  */
 export class StagedElement<E> {
   readonly #codec: ElementCodec<E>;
@@ -43,13 +45,15 @@ export class StagedElement<E> {
 
   copyTo(shared: Int32Array, at: number): void {
     const words = this.#words;
-    const count = wordsFor(shared[at] = this.#byteLength);
-    for (let index = 0; index < count; index++) shared[at + 1 + index] = words[index];
+    const count = wordsFor(this.#byteLength);
+    shared[at] = this.#byteLength;
+    for (let index = 0; index < count; index++) shared[at + 1 + index] = words[index]!;
   }
 
   copyFrom(shared: Int32Array, at: number): void {
     const words = this.#words;
-    const count = wordsFor(this.#byteLength = shared[at]);
-    for (let index = 0; index < count; index++) words[index] = shared[at + 1 + index];
+    this.#byteLength = shared[at]!;
+    const count = wordsFor(this.#byteLength);
+    for (let index = 0; index < count; index++) words[index] = shared[at + 1 + index]!;
   }
 }

@@ -1,3 +1,4 @@
+import { refusal } from "../../internal/arguments.ts";
 import type { Wakeup } from "./wakeup.ts";
 
 // Promises that are always ready would shut out timers and I/O, and with them most aborts. So every
@@ -22,15 +23,19 @@ export class WaitingLine {
   /** Resolves with the first result of `attempt` that is not null. An abort stops the attempts. */
   join<T>(attempt: () => T | null, options?: { signal?: AbortSignal }): Promise<T> {
     return new Promise((resolve, reject) => {
-      if (options instanceof AbortSignal) throw new TypeError("Expected { signal }, got a signal");
+      if (options instanceof AbortSignal) throw refusal("options", "{ signal }", "a signal");
       const signal = options?.signal;
       signal?.throwIfAborted();
-      if (++this.#calls % CALLS_PER_CLOCK_CHECK === 0) {
+      this.#calls++;
+      if (this.#calls % CALLS_PER_CLOCK_CHECK === 0) {
         this.#overdue = performance.now() > this.#turnEnd;
       }
       if (!this.#overdue && this.#waiters.size === 0) {
         const result = attempt();
-        if (result !== null) return resolve(result);
+        if (result !== null) {
+          resolve(result);
+          return;
+        }
       }
 
       const leave = <V>(settle: (outcome: V) => void, outcome: V) => {

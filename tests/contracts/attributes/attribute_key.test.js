@@ -53,7 +53,7 @@ test("a name must be a string with something in it", () => {
       assertThrows(
         () => AttributeKey[method](name),
         TypeError,
-        `a non-empty string as the key's name, got ${actual}`,
+        `A key's name must be a non-empty string, got ${actual}`,
       );
     }
   }

@@ -124,15 +124,15 @@ test("what is not text is a TypeError", () => {
     (text) => [...codePoints(text)],
     AsciiString.of,
   ];
-  const values = [[null, "null"], [undefined, "undefined"], [7, "7"], [["a"], "object"]];
+  const values = [[null, "null"], [undefined, "undefined"], [7, "7"], [["a"], "Array"]];
   forEachPair(uses, values, (use, [value, shown]) => {
-    assertThrows(() => use(value), TypeError, `Expected a string or a CharSequence, got ${shown}`);
+    assertThrows(() => use(value), TypeError, `must be a string or a CharSequence, got ${shown}`);
   });
 });
 
 test("a sequence that forgot its toString is refused", () => {
   const sequence = { length: 1, charAt: () => "a" };
-  assertThrows(() => compare(sequence, "a"), TypeError, 'give 1 characters, got "[object Object]"');
+  assertThrows(() => compare(sequence, "a"), TypeError, 'be 1 characters, got "[object Object]"');
 });
 
 property(
@@ -148,6 +148,6 @@ property(
 
 test("an AsciiCharSequence is made only of bytes", () => {
   for (const source of [null, "abc", 3, [1]]) {
-    assertThrows(() => new AsciiCharSequence(source), TypeError, "Expected bytes");
+    assertThrows(() => new AsciiCharSequence(source), TypeError, "bytes must be a buffer");
   }
 });

@@ -169,7 +169,7 @@ test("null for a string is a TypeError, and a fractional position a RangeError",
   assertThrows(() => string.regionMatches(0, null, 0, 0), TypeError, "CharSequence, got null");
   for (const bad of NOT_WHOLE) {
     for (const args of [[bad, "a", 0, 1], [0, "a", bad, 1], [0, "a", 0, bad]]) {
-      assertThrows(() => string.regionMatches(...args), RangeError, "Expected a whole number");
+      assertThrows(() => string.regionMatches(...args), RangeError, "must be a whole number");
     }
     for (const method of ["startsWith", "indexOf", "lastIndexOf"]) {
       assertThrows(() => string[method]("a", bad), RangeError);

@@ -126,15 +126,19 @@ property("a start or a length outside the source is a RangeError", [shortText], 
 
 test("a bad source or option is an error that gives what was expected and what came", () => {
   const cases = [
-    [[null], TypeError, "Expected a string or a CharSequence, got null"],
+    [[null], TypeError, "must be a string or a CharSequence, got null"],
     [[12], TypeError, "got 12"],
-    [[["a", "bc"]], TypeError, 'Expected one character, got "bc"'],
-    [[[97]], TypeError, "Expected one character, got 97"],
-    [[[["a"]]], TypeError, "Expected one character, got object"],
-    [[bytesOf("a"), false], TypeError, "Expected an object of options, got boolean"],
-    [[bytesOf("a"), { charset: "utf8" }], TypeError, 'Expected no charset for bytes, got "utf8"'],
-    [["abc", { start: 4 }], RangeError, "Expected a start from 0 to 3, got 4"],
-    [["abc", { start: 1, length: 3 }], RangeError, "Expected a length from 0 to 2, got 3"],
+    [[["a", "bc"]], TypeError, 'must be one character, got "bc"'],
+    [[[97]], TypeError, "must be one character, got 97"],
+    [[[["a"]]], TypeError, "must be one character, got Array"],
+    [[bytesOf("a"), false], TypeError, "options must be an object, got boolean"],
+    [
+      [bytesOf("a"), { charset: "utf8" }],
+      TypeError,
+      'charset must be left out for bytes, got "utf8"',
+    ],
+    [["abc", { start: 4 }], RangeError, "start must be an integer from 0 to 3, got 4"],
+    [["abc", { start: 1, length: 3 }], RangeError, "length must be an integer from 0 to 2, got 3"],
   ];
   for (const [args, type, message] of cases) {
     assertThrows(() => new AsciiString(...args), type, message);

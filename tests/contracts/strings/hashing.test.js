@@ -143,6 +143,6 @@ property("a HashingMap follows a user's own strategy, however it collides", [
 
 test("a HashingMap needs a strategy", () => {
   for (const strategy of [undefined, [], { hashCode: () => 0 }, { equals: () => true }]) {
-    assertThrows(() => new HashingMap(strategy), TypeError, "Expected a HashingStrategy");
+    assertThrows(() => new HashingMap(strategy), TypeError, "must be a HashingStrategy");
   }
 });

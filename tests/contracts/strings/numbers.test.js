@@ -45,7 +45,7 @@ for (
       else {assertThrows(
           call,
           RangeError,
-          `Expected a signed ${bits}-bit integer, got "${text.slice(0, 40)}`,
+          `must be a signed ${bits}-bit integer, got "${text.slice(0, 40)}`,
         );}
     }
   }, { runs: 200 });
@@ -57,7 +57,7 @@ for (
       const digit = parseInt(char, radix);
       const call = () => viewOf(`0${char}`)[method](radix);
       if (digit >= 0) assertStrictEquals(call(), type(digit));
-      else assertThrows(call, SyntaxError, `Expected an integer in radix ${radix}`);
+      else assertThrows(call, SyntaxError, `must be an integer in radix ${radix}`);
     },
     {
       runs: 400,
@@ -89,7 +89,7 @@ for (
     assertStrictEquals(viewOf("-0")[method](), type(0));
     for (const radix of [0, 1, 37, 2.5, NaN]) {
       for (const call of calls(method, "0", radix)) {
-        assertThrows(call, RangeError, "a radix from 2 to 36");
+        assertThrows(call, RangeError, "radix must be an integer from 2 to 36");
       }
     }
   });
@@ -150,7 +150,7 @@ for (const [method, numbers] of [["parseFloat", fc.float()], ["parseDouble", fc.
       ]
     ) {
       for (const call of calls(method, text)) {
-        assertThrows(call, SyntaxError, "Expected a decimal number");
+        assertThrows(call, SyntaxError, "must be a decimal number");
       }
     }
   });

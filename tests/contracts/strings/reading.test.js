@@ -61,9 +61,17 @@ property("no method reads outside its string", [shortText], (text) => {
 
 test("a bad index or range is an error that gives the limits and what came", () => {
   const string = viewOf("abc");
-  assertThrows(() => string.byteAt(3), RangeError, "Expected an index from 0 to 2, got 3");
-  assertThrows(() => string.toString(NaN), RangeError, "Expected a start from 0 to 3, got NaN");
-  assertThrows(() => string.toString(2, 1), RangeError, "Expected an end from 2 to 3, got 1");
+  assertThrows(() => string.byteAt(3), RangeError, "index must be an integer from 0 to 2, got 3");
+  assertThrows(
+    () => string.toString(NaN),
+    RangeError,
+    "start must be an integer from 0 to 3, got NaN",
+  );
+  assertThrows(
+    () => string.toString(2, 1),
+    RangeError,
+    "end must be an integer from 2 to 3, got 1",
+  );
 });
 
 property("it iterates, interpolates, serializes and prints as its text", [byteText], (text) => {
@@ -134,7 +142,11 @@ for (const [method, order] of [["forEachByte", "slice"], ["forEachByteDesc", "re
     for (const area of [[-1, 1], [0, 4], [2, 2], [1, -1], [0.5, 1], [0, NaN]]) {
       assertThrows(() => string[method](...area, () => true), RangeError);
     }
-    assertThrows(() => string[method](0, 0, null), TypeError, "Expected a function, got null");
+    assertThrows(
+      () => string[method](0, 0, null),
+      TypeError,
+      "visitor must be a function, got null",
+    );
     assertThrows(() => string[method](() => JSON.parse("")), SyntaxError);
   });
 }

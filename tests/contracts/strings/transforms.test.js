@@ -86,7 +86,7 @@ test("a character is a string of length one, and a byte is from 0 to 255", () =>
     (use, char) => assertThrows(() => use(char), TypeError, "one character"),
   );
   forEachPair([AsciiString.b2c, AsciiString.isUpperCase], [-1, 256, 0.5], (use, byte) => {
-    assertThrows(() => use(byte), RangeError, `Expected a byte from 0 to 255, got ${byte}`);
+    assertThrows(() => use(byte), RangeError, `byte must be an integer from 0 to 255, got ${byte}`);
   });
 });
 
@@ -144,8 +144,8 @@ property("matches needs the whole string, whatever the pattern's flags and state
 
 test("a pattern is a RegExp, a separator may be one character, and a limit is whole", () => {
   const string = viewOf("a");
-  assertThrows(() => string.matches("a"), TypeError, 'Expected a RegExp, got "a"');
-  assertThrows(() => string.split(null), TypeError, "Expected a RegExp, got null");
-  assertThrows(() => string.split(", "), TypeError, "Expected one character");
-  assertThrows(() => string.split(",", 1.5), RangeError, "Expected a whole number");
+  assertThrows(() => string.matches("a"), TypeError, "pattern must be a RegExp, got string");
+  assertThrows(() => string.split(null), TypeError, "pattern must be a RegExp, got null");
+  assertThrows(() => string.split(", "), TypeError, "separator must be one character");
+  assertThrows(() => string.split(",", 1.5), RangeError, "limit must be a whole number");
 });

@@ -127,7 +127,7 @@ test("a signal already aborted, a bare signal or a bad element rejects and chang
     queue.offer(1);
     await assertRejects(() => queue.take({ signal }), Error, "too late");
     await assertRejects(() => queue.put(2, { signal }), Error, "too late");
-    await assertRejects(() => queue.take(signal), TypeError, "Expected { signal }");
+    await assertRejects(() => queue.take(signal), TypeError, "options must be { signal }");
     await assertRejects(() => queue.put(null), TypeError, "An element must be a value");
     assertEquals(drained(queue), [1]);
   }
