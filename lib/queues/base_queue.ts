@@ -110,7 +110,7 @@ export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
   ): number | void {
     checkFunction("supplier", supplier);
     const step = () => {
-      if (!this.reserve()) return false;
+      if (!this.reserveAhead()) return false;
       if (this.offer(supplier())) return true;
       throw new Error("The supplier filled the queue, leaving no room for its own element");
     };
@@ -126,5 +126,10 @@ export abstract class BaseQueue<E> implements MessagePassingQueue<E> {
   /** Makes sure that the next `offer` finds room, or returns false. */
   protected reserve(): boolean {
     return this.size() !== this.capacity();
+  }
+
+  /** `reserve` as an operation of its own, before there is an element to offer. */
+  protected reserveAhead(): boolean {
+    return this.reserve();
   }
 }

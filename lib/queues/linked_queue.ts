@@ -1,6 +1,9 @@
 import { BaseQueue } from "./base_queue.ts";
 import { checkElement } from "./checks.ts";
 
+/** A queue that has emptied keeps its last ring, so this bounds what it holds on to. */
+const MAX_RING_SLOTS = 1024;
+
 /**
  * A circle of slots, a power of two in number, in which null marks a free one. One more slot after
  * them holds the next ring, once this one has been filled.
@@ -10,6 +13,8 @@ type Ring = unknown[];
 // What a new queue has in place of a ring: one that looks empty, and one that looks full.
 const NOTHING_TO_READ: Ring = [null, null];
 const NOWHERE_TO_WRITE: Ring = [NOTHING_TO_READ];
+
+const maskOf = (ring: Ring): number => ring.length - 2;
 
 /**
  * An unbounded queue for any value, within one thread. It links small rings of slots, so it
@@ -37,9 +42,9 @@ export class LinkedQueue<E> extends BaseQueue<E> {
     checkElement(element);
     const ring = this.#writeRing;
     const index = this.#offered & this.#writeMask;
-    if (ring[index] === null) ring[index] = element;
-    else this.#addRing()[this.#offered & this.#writeMask] = element;
+    if (ring[index] !== null) return this.#offerToNewRing(element);
     this.#offered++;
+    ring[index] = element;
     return true;
   }
 
@@ -57,7 +62,8 @@ export class LinkedQueue<E> extends BaseQueue<E> {
   /** Returns the head without removing it, or null if the queue is empty. */
   peek(): E | null {
     const element = this.#readRing[this.#polled & this.#readMask];
-    return element === null && this.#leaveRing() ? this.peek() : element as E | null;
+    if (element === null) return this.#leaveRing() ? this.peek() : null;
+    return element as E;
   }
 
   /** The number of elements. */
@@ -68,7 +74,7 @@ export class LinkedQueue<E> extends BaseQueue<E> {
   /** Iterates over a copy of the elements, from head to tail. */
   [Symbol.iterator](): IterableIterator<E> {
     const elements: E[] = [];
-    for (let ring: Ring | null = this.#readRing; ring; ring = ring.at(-1) as Ring | null) {
+    for (let ring: Ring | null = this.#readRing; ring !== null; ring = ring.at(-1) as Ring | null) {
       const slots = ring.length - 1;
       for (let read = 0; read < slots; read++) {
         const element = ring[(this.#polled + elements.length) % slots];
@@ -79,27 +85,33 @@ export class LinkedQueue<E> extends BaseQueue<E> {
     return elements.values();
   }
 
-  #addRing(): Ring {
-    // A queue that has emptied keeps its last ring, so this bounds what it holds on to.
-    const MAX_RING_SLOTS = 1024;
+  #offerToNewRing(element: E): boolean {
     let ring: Ring;
     if (this.#writeRing === NOWHERE_TO_WRITE) {
       // A literal is much cheaper than `fill`, and many queues never need a second ring.
-      ring = this.#readRing = [null, null, null, null, null];
-      this.#readMask = 3;
+      ring = [null, null, null, null, null];
+      this.#readFrom(ring);
     } else {
       const slots = this.#writeMask + 1;
-      ring = this.#writeRing[slots] = new Array(Math.min(slots * 4, MAX_RING_SLOTS) + 1).fill(null);
+      ring = new Array(Math.min(slots * 4, MAX_RING_SLOTS) + 1).fill(null);
+      this.#writeRing[slots] = ring;
     }
-    this.#writeMask = ring.length - 2;
-    return this.#writeRing = ring;
+    this.#writeRing = ring;
+    this.#writeMask = maskOf(ring);
+    ring[this.#offered & this.#writeMask] = element;
+    this.#offered++;
+    return true;
   }
 
   /** Moves on from an empty ring, unless it is the last. */
   #leaveRing(): boolean {
     if (this.#polled === this.#offered) return false;
-    this.#readRing = this.#readRing[this.#readMask + 1] as Ring;
-    this.#readMask = this.#readRing.length - 2;
+    this.#readFrom(this.#readRing[this.#readMask + 1] as Ring);
     return true;
+  }
+
+  #readFrom(ring: Ring): void {
+    this.#readRing = ring;
+    this.#readMask = maskOf(ring);
   }
 }

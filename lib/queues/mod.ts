@@ -4,7 +4,7 @@
  * {@linkcode ArrayQueue} and {@linkcode LinkedQueue} hold any value within one thread, on any
  * runtime. {@linkcode SpmcAtomicArrayQueue}, {@linkcode MpscLinkedAtomicQueue} and
  * {@linkcode SpscLinkedAtomicQueue} carry encoded elements between workers through a
- * SharedArrayBuffer, with no lock.
+ * SharedArrayBuffer.
  *
  * ```ts
  * import { int32Codec, SpmcAtomicArrayQueue } from "@netloom/core/queues";

@@ -9,6 +9,7 @@ const KIND = 0;
 const ELEMENT_BYTES = 1;
 /** The most elements that the buffer can ever hold. */
 export const MAX_SIZE = 2;
+/** The milliseconds after which a thread in mid-operation is taken for terminated. */
 export const STALL_TIMEOUT = 3;
 
 // Written by producers.
@@ -27,21 +28,32 @@ export const RECYCLED = 97;
 /** Linked queues: where the nodes that were never used begin. */
 export const UNUSED = 98;
 export const ELEMENT_WAKEUP = 99;
+/** The word of a `SoleRole`, where there is one producer. */
+export const PRODUCER_TURN = 100;
 
+// Used by consumers alone, until a producer sleeps.
 /** Not beside the other, because in Bun even an atomic load takes a cache line for itself. */
 export const ROOM_WAKEUP = 128;
+/** The word of a `SoleRole`, where there is one consumer. */
+export const CONSUMER_TURN = 129;
 
 /** Linked queues: the last node. An idle consumer keeps reading it, and would slow a neighbour. */
 export const TAIL = 160;
 
 export const HEADER_WORDS = 192;
 export const MAX_BUFFER_BYTES = 1 << 30;
+export const DEFAULT_STALL_TIMEOUT = 2000;
 
 const KINDS = ["SpmcAtomicArrayQueue", "MpscLinkedAtomicQueue", "SpscLinkedAtomicQueue"] as const;
 export type Kind = typeof KINDS[number];
 
 /** Marks a buffer as ours. A change to the layout needs a new one. */
-const FIRST_KIND_MARK = 0x4e4c5100;
+const FIRST_KIND_MARK = 0x4e4c5200;
+
+/** The kind of queue that a header belongs to, if any. */
+export function kindOf(header: Int32Array): Kind | undefined {
+  return KINDS[header[KIND]! - FIRST_KIND_MARK];
+}
 
 function checkSupport(kind: Kind): void {
   if (typeof SharedArrayBuffer === "undefined") {
@@ -63,6 +75,7 @@ export function createHeader<E>(
   header[KIND] = FIRST_KIND_MARK + KINDS.indexOf(kind);
   header[ELEMENT_BYTES] = codec.maxByteLength;
   header[MAX_SIZE] = maxSize;
+  header[STALL_TIMEOUT] = DEFAULT_STALL_TIMEOUT;
   return header;
 }
 
@@ -78,7 +91,7 @@ export class Attachment<E> {
     if (buffer.byteLength < HEADER_WORDS * 4) throw wrongBuffer("one that holds no queue");
     this.header = new Int32Array(buffer, 0, HEADER_WORDS);
 
-    const actualKind = KINDS[this.header[KIND]! - FIRST_KIND_MARK];
+    const actualKind = kindOf(this.header);
     if (actualKind === undefined) throw wrongBuffer("one that holds no queue");
     if (actualKind !== kind) throw wrongBuffer(`that of an ${actualKind}`);
     const elementBytes = this.header[ELEMENT_BYTES];

@@ -4,6 +4,7 @@ import {
   Attachment,
   CONSUMED,
   createHeader,
+  DEFAULT_STALL_TIMEOUT,
   HEAD,
   HEADER_WORDS,
   type Kind,
@@ -24,10 +25,13 @@ export interface LinkedAtomicQueueOptions {
   maxByteLength?: number;
   /**
    * How many milliseconds an unfinished offer may hold up the queue before the operations that it
-   * holds up throw. The default is 2,000.
+   * holds up throw, and how long a sole role waits for a thread that was terminated in it. The
+   * default is 2,000.
    */
   stallTimeout?: number;
 }
+
+const DEFAULT_MAX_BYTES = 1 << 24;
 
 const nodeWords = <E>(codec: ElementCodec<E>): number => 1 + elementWords(codec);
 
@@ -37,7 +41,7 @@ function create<E>(
   options: LinkedAtomicQueueOptions,
 ): Int32Array<SharedArrayBuffer> {
   checkObject("options", options);
-  const { maxByteLength = 1 << 24, stallTimeout = 2000 } = options;
+  const { maxByteLength = DEFAULT_MAX_BYTES, stallTimeout = DEFAULT_STALL_TIMEOUT } = options;
   const nodeBytes = nodeWords(codec) * 4;
   // One node is always spent on the head.
   const emptyBytes = HEADER_WORDS * 4 + nodeBytes;
@@ -46,7 +50,7 @@ function create<E>(
   const maxSize = Math.floor((maxByteLength - emptyBytes) / nodeBytes);
   const header = createHeader(kind, codec, maxSize, emptyBytes, maxByteLength);
   header[STALL_TIMEOUT] = stallTimeout;
-  header[OLDEST] = header[HEAD] = header[TAIL] = HEADER_WORDS;
+  for (const end of [OLDEST, HEAD, TAIL]) header[end] = HEADER_WORDS;
   header[UNUSED] = emptyBytes / 4;
   return header;
 }
@@ -54,6 +58,8 @@ function create<E>(
 /**
  * Linked nodes in a growable buffer, for one consumer. An offer makes its node the tail, and then
  * links the old tail to it. Between those two steps the chain has a gap that nobody else can close.
+ *
+ * @internal
  */
 export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
   readonly #header: Int32Array;
@@ -101,18 +107,20 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
 
   /** The first element is in the node after the head, and that node becomes the head. */
   protected fetch(staged: StagedElement<E>, remove: boolean, strict: boolean): boolean {
-    const head = this.#header[HEAD];
-    let node: number;
-    for (let idleCounter = 0; (node = this.#after(head)) === NO_NODE;) {
+    const head = this.#header[HEAD]!;
+    let node = this.#after(head);
+    let idleCounter = 0;
+    while (node === NO_NODE) {
       if (head === Atomics.load(this.#header, TAIL)) return false;
       this.#checkForStall();
       if (!strict) return false;
       idleCounter = this.waitForElement(idleCounter);
+      node = this.#after(head);
     }
     staged.copyFrom(this.#pool.wordsWith(node), node + 1);
     if (remove) {
       this.#header[HEAD] = node;
-      Atomics.store(this.#header, CONSUMED, (this.#header[CONSUMED] + 1) | 0);
+      Atomics.store(this.#header, CONSUMED, (this.#header[CONSUMED]! + 1) | 0);
     }
     return true;
   }
@@ -122,7 +130,8 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
     let node = Atomics.load(this.#header, HEAD);
     const produced = Atomics.load(this.#header, PRODUCED);
     for (let position = consumed; position !== produced; position = (position + 1) | 0) {
-      if ((node = this.#after(node)) === NO_NODE) return;
+      node = this.#after(node);
+      if (node === NO_NODE) return;
       staged.copyFrom(this.#pool.wordsWith(node), node + 1);
       yield position;
     }
@@ -139,7 +148,7 @@ export abstract class LinkedAtomicQueue<E> extends SharedQueue<E> {
     if (head === Atomics.load(this.#header, TAIL) || this.#after(head) !== NO_NODE) return;
     if (position !== this.#gapPosition) {
       this.#gapPosition = position;
-      this.#gapDeadline = performance.now() + this.#header[STALL_TIMEOUT];
+      this.#gapDeadline = performance.now() + this.#header[STALL_TIMEOUT]!;
     } else if (performance.now() > this.#gapDeadline) {
       throw new Error(
         `An offer has held up the queue for over ${this.#header[STALL_TIMEOUT]} ms: ` +

@@ -1,4 +1,5 @@
-import { CONSUMED, OLDEST, RECYCLED, UNUSED } from "./layout.ts";
+import { ContestedFreeList, type FreeList, SoleFreeList } from "./free_list.ts";
+import { CONSUMED, UNUSED } from "./layout.ts";
 
 /** A node is the index of its first word, which holds the next node. This one means "none". */
 export const NO_NODE = 0;
@@ -10,83 +11,58 @@ export const NO_NODE = 0;
  */
 export class NodePool {
   readonly #buffer: SharedArrayBuffer;
-  readonly #nodeWords: number;
+  readonly #nodeWords: number = 0;
   /** Of fixed length, because V8 is many times slower through a view that tracks growth. */
   #words: Int32Array;
-  /** `OLDEST` and `RECYCLED` as one word, where producers compete for it. */
-  readonly #contested: BigInt64Array | null;
-  /** Those two as this producer last saw them, and the same bytes as one word. */
-  readonly #seen = new Int32Array(2);
-  readonly #seenWhole = new BigInt64Array(this.#seen.buffer);
-  /** The value of that word, kept because making a bigint costs as much as the comparison. */
-  #expected = 0n;
-  /** The consumer's count as last seen. Until `RECYCLED` meets it, its cache line is left alone. */
+  /** The length of that view, which is slow to read from one on a growable buffer. */
+  #wordCount = 0;
+  readonly #free: FreeList;
+  /** The consumer's count as last seen. Until `recycled` meets it, its cache line is left alone. */
   #consumed = 0;
 
   constructor(header: Int32Array<SharedArrayBuffer>, nodeWords: number, manyProducers: boolean) {
     this.#buffer = header.buffer;
     this.#nodeWords = nodeWords;
     this.#words = header;
-    this.#contested = manyProducers ? new BigInt64Array(header.buffer, OLDEST * 4, 1) : null;
+    this.#wordCount = header.length;
+    this.#free = manyProducers ? new ContestedFreeList(header) : new SoleFreeList(header);
   }
 
   /** A view of the buffer that reaches to the end of `node`, whichever thread made that. */
   wordsWith(node: number): Int32Array {
-    if (node + this.#nodeWords > this.#words.length) {
-      this.#words = new Int32Array(this.#buffer, 0, this.#buffer.byteLength >> 2);
-    }
+    if (node + this.#nodeWords > this.#wordCount) this.#widenView();
     return this.#words;
   }
 
   /** Takes a node for the caller alone, or returns `NO_NODE` at the byte limit. */
   claim(): number {
-    const seen = this.#seen;
+    const free = this.#free;
     for (;;) {
-      if (seen[1] === this.#consumed) {
+      if (free.recycled === this.#consumed) {
         // Read first, so that "none unused" still holds at the moment of "none consumed".
         const unused = Atomics.load(this.#words, UNUSED);
-        this.#look();
-        if (seen[1] === this.#consumed) {
+        this.#refresh();
+        if (free.recycled === this.#consumed) {
           const end = unused + this.#nodeWords;
           if (!this.#growTo(end * 4)) return NO_NODE;
           if (Atomics.compareExchange(this.#words, UNUSED, unused, end) === unused) return unused;
           continue;
         }
       }
-      const oldest = seen[0];
-      if (this.#advanceTo(this.wordsWith(oldest)[oldest])) return oldest;
-      this.#look();
+      const { oldest } = free;
+      if (free.take(this.wordsWith(oldest)[oldest]!)) return oldest;
+      this.#refresh();
     }
   }
 
-  #look(): void {
-    if (this.#contested) this.#seenWhole[0] = this.#expected = Atomics.load(this.#contested, 0);
-    else {
-      this.#seen[0] = this.#words[OLDEST];
-      this.#seen[1] = this.#words[RECYCLED];
-    }
+  #refresh(): void {
+    this.#free.refresh();
     this.#consumed = Atomics.load(this.#words, CONSUMED);
   }
 
-  /**
-   * Moves the old end on by one node, unless it has moved since it was seen. The count is compared
-   * as well as the node, which may have gone through the queue and come back with another `next`.
-   */
-  #advanceTo(next: number): boolean {
-    const seen = this.#seen;
-    if (this.#contested) {
-      const expected = this.#expected;
-      seen[0] = next;
-      seen[1]++;
-      this.#expected = this.#seenWhole[0];
-      return Atomics.compareExchange(this.#contested, 0, expected, this.#expected) === expected;
-    }
-    const words = this.#words;
-    // The role of sole producer may have passed to another handle and back.
-    if (words[RECYCLED] !== seen[1]) return false;
-    words[OLDEST] = seen[0] = next;
-    words[RECYCLED] = ++seen[1];
-    return true;
+  #widenView(): void {
+    this.#wordCount = this.#buffer.byteLength >> 2;
+    this.#words = new Int32Array(this.#buffer, 0, this.#wordCount);
   }
 
   #growTo(byteLength: number): boolean {

@@ -1,15 +1,26 @@
 import { BaseQueue } from "../base_queue.ts";
 import type { WaitStrategy } from "../message_passing_queue.ts";
 import type { ElementCodec } from "./codecs.ts";
-import { CONSUMED, ELEMENT_WAKEUP, MAX_SIZE, PRODUCED, ROOM_WAKEUP } from "./layout.ts";
+import { CONSUMED, ELEMENT_WAKEUP, kindOf, MAX_SIZE, PRODUCED, ROOM_WAKEUP } from "./layout.ts";
+import { SoleRole } from "./sole_role.ts";
 import { StagedElement } from "./staged_element.ts";
 import { WaitingLine } from "./waiting_line.ts";
 import { Wakeup } from "./wakeup.ts";
 
-/** One thread's handle on a queue in shared memory: encoding and waiting, around an algorithm. */
+/** Leaving a role is an atomic exchange, which makes the wake-up that follows it cheaper. */
+function wakeAfter(roleJustLeft: SoleRole | null, wakeup: Wakeup): void {
+  if (roleJustLeft === null) wakeup.wake();
+  else wakeup.wakeAfterExchange();
+}
+
+/**
+ * One thread's handle on a queue in shared memory: encoding, roles and waiting, around an algorithm.
+ *
+ * @internal
+ */
 export abstract class SharedQueue<E> extends BaseQueue<E> {
   /** The whole queue. Post it to a worker, which passes it to `attach`. */
-  declare readonly buffer: SharedArrayBuffer;
+  readonly buffer: SharedArrayBuffer;
 
   /** For a perpetual `drain` in a worker: blocks until an element comes, or for 100 ms at most. */
   readonly waitForElement: WaitStrategy = (idleCounter) => this.#elementAdded.idle(idleCounter);
@@ -19,6 +30,9 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
 
   readonly #header: Int32Array;
   readonly #staged: StagedElement<E>;
+  /** Null where any number of threads may have the role. No user's code runs within one. */
+  readonly #producer: SoleRole | null;
+  readonly #consumer: SoleRole | null;
   readonly #elementAdded: Wakeup;
   readonly #roomMade: Wakeup;
   readonly #takers: WaitingLine;
@@ -30,8 +44,13 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
     this.buffer = header.buffer;
     this.#header = header;
     this.#staged = new StagedElement(codec);
-    this.#takers = new WaitingLine(this.#elementAdded = new Wakeup(header, ELEMENT_WAKEUP));
-    this.#putters = new WaitingLine(this.#roomMade = new Wakeup(header, ROOM_WAKEUP));
+    const kind = kindOf(header);
+    this.#producer = kind === "MpscLinkedAtomicQueue" ? null : new SoleRole(header, "producer");
+    this.#consumer = kind === "SpmcAtomicArrayQueue" ? null : new SoleRole(header, "consumer");
+    this.#elementAdded = new Wakeup(header, ELEMENT_WAKEUP);
+    this.#roomMade = new Wakeup(header, ROOM_WAKEUP);
+    this.#takers = new WaitingLine(this.#elementAdded);
+    this.#putters = new WaitingLine(this.#roomMade);
   }
 
   /**
@@ -40,9 +59,14 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
    */
   offer(element: E): boolean {
     this.#staged.encode(element);
-    if (!this.reserve()) return false;
-    this.publish(this.#staged);
-    this.#elementAdded.wake();
+    this.#producer?.enter();
+    try {
+      if (!this.reserve()) return false;
+      this.publish(this.#staged);
+    } finally {
+      this.#producer?.leave();
+    }
+    wakeAfter(this.#producer, this.#elementAdded);
     return true;
   }
 
@@ -70,12 +94,13 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
   size(): number {
     // Read in this order, the difference is never too small.
     const consumed = Atomics.load(this.#header, CONSUMED);
-    return Math.min((Atomics.load(this.#header, PRODUCED) - consumed) | 0, this.#header[MAX_SIZE]);
+    const produced = Atomics.load(this.#header, PRODUCED);
+    return Math.min((produced - consumed) | 0, this.#header[MAX_SIZE]!);
   }
 
   /** Removes the elements that are there now, without decoding them. */
   override clear(): void {
-    for (let left = this.size(); left > 0; left--) this.fetch(this.#staged, true, true);
+    for (let left = this.size(); left > 0; left--) this.#stageHead(true, true);
     this.#roomMade.wake();
   }
 
@@ -120,9 +145,28 @@ export abstract class SharedQueue<E> extends BaseQueue<E> {
   }
 
   #read(remove: boolean, strict: boolean): E | null {
-    if (!this.fetch(this.#staged, remove, strict)) return null;
-    if (remove) this.#roomMade.wake();
+    if (!this.#stageHead(remove, strict)) return null;
+    if (remove) wakeAfter(this.#consumer, this.#roomMade);
     return this.#staged.decode();
+  }
+
+  #stageHead(remove: boolean, strict: boolean): boolean {
+    this.#consumer?.enter();
+    try {
+      return this.fetch(this.#staged, remove, strict);
+    } finally {
+      this.#consumer?.leave();
+    }
+  }
+
+  /** Takes the producer's role for the time of the reservation. */
+  protected override reserveAhead(): boolean {
+    this.#producer?.enter();
+    try {
+      return this.reserve();
+    } finally {
+      this.#producer?.leave();
+    }
   }
 
   /** Adds the staged element, in the room that `reserve` found. */

@@ -52,8 +52,8 @@ export class SpmcAtomicArrayQueue<E> extends SharedQueue<E> {
     super(header, codec);
     this.#words = new Int32Array(header.buffer);
     this.#slotWords = elementWords(codec);
-    this.#capacity = header[MAX_SIZE];
-    this.#consumed = this.#produced = Atomics.load(header, CONSUMED);
+    this.#capacity = header[MAX_SIZE]!;
+    this.#startFrom(Atomics.load(header, CONSUMED));
   }
 
   /**
@@ -72,15 +72,16 @@ export class SpmcAtomicArrayQueue<E> extends SharedQueue<E> {
   /** Looks at the consumers' cache line only when the room that it knew of is used up. */
   protected override reserve(): boolean {
     const words = this.#words;
-    const lapBehind = (words[PRODUCED] - this.#capacity) | 0;
-    return words[RECYCLED] !== lapBehind ||
-      (words[RECYCLED] = Atomics.load(words, CONSUMED)) !== lapBehind;
+    const lapBehind = (words[PRODUCED]! - this.#capacity) | 0;
+    if (words[RECYCLED] !== lapBehind) return true;
+    words[RECYCLED] = Atomics.load(words, CONSUMED);
+    return words[RECYCLED] !== lapBehind;
   }
 
   /** Fills the slot, and then counts it. */
   protected publish(staged: StagedElement<E>): void {
     const words = this.#words;
-    const produced = words[PRODUCED];
+    const produced = words[PRODUCED]!;
     staged.copyTo(words, this.#slotAt(produced));
     Atomics.store(words, PRODUCED, (produced + 1) | 0);
   }
@@ -101,7 +102,7 @@ export class SpmcAtomicArrayQueue<E> extends SharedQueue<E> {
         this.#consumed = next;
         return true;
       }
-      this.#consumed = this.#produced = actual;
+      this.#startFrom(actual);
     }
   }
 
@@ -112,6 +113,12 @@ export class SpmcAtomicArrayQueue<E> extends SharedQueue<E> {
       staged.copyFrom(this.#words, this.#slotAt(position));
       yield position;
     }
+  }
+
+  /** Forgets the producer's count, which may be behind the consumers' by now. */
+  #startFrom(consumed: number): void {
+    this.#consumed = consumed;
+    this.#produced = consumed;
   }
 
   #slotAt(position: number): number {

@@ -33,9 +33,9 @@ export class SpscLinkedAtomicQueue<E> extends LinkedAtomicQueue<E> {
 
   /** Plain writes do for a sole producer: the atomic link that follows publishes them. */
   protected swapTail(header: Int32Array, node: number): number {
-    const previous = header[TAIL];
+    const previous = header[TAIL]!;
     header[TAIL] = node;
-    header[PRODUCED]++;
+    header[PRODUCED]!++;
     return previous;
   }
 }

@@ -4,6 +4,15 @@ const SPINS = 200;
 /** The longest sleep, so that a sleeper sees its exit condition and outlives a waker that died. */
 const RECHECK_MILLISECONDS = 100;
 
+/** Blocks for up to `millis` if a word holds `value`. A wake-up ends the sleep early. */
+export function sleepWhile(words: Int32Array, index: number, value: number, millis: number): void {
+  try {
+    Atomics.wait(words, index, value, millis);
+  } catch {
+    // A browser's main thread may not sleep, so its caller spins.
+  }
+}
+
 /**
  * Lets threads sleep until a queue changes, for the price of one load while none does.
  *
@@ -23,21 +32,21 @@ export class Wakeup {
 
   /** Wakes every sleeper. Call it after the change that they wait for. */
   wake(): void {
-    const word = Atomics.load(this.#header, this.#index);
-    if (word & 1) {
-      Atomics.compareExchange(this.#header, this.#index, word, word + 1);
-      Atomics.notify(this.#header, this.#index);
-    }
+    this.#wakeIfAsked(Atomics.load(this.#header, this.#index));
+  }
+
+  /**
+   * `wake` for a caller that followed the change with an atomic exchange of its own. No read can
+   * move ahead of that, so a plain one will do, and on V8 an atomic one costs ten times as much.
+   */
+  wakeAfterExchange(): void {
+    this.#wakeIfAsked(this.#header[this.#index]!);
   }
 
   /** A `WaitStrategy`. The caller's next try is the one between the ticket and the sleep. */
   idle(idleCounter: number): number {
     if (idleCounter < SPINS) return idleCounter + 1;
-    try {
-      Atomics.wait(this.#header, this.#index, this.#ticket, RECHECK_MILLISECONDS);
-    } catch {
-      // A browser's main thread may not sleep, so it spins.
-    }
+    sleepWhile(this.#header, this.#index, this.#ticket, RECHECK_MILLISECONDS);
     this.#ticket = this.#takeTicket();
     return idleCounter;
   }
@@ -50,6 +59,12 @@ export class Wakeup {
       await Atomics.waitAsync(this.#header, this.#index, ticket, RECHECK_MILLISECONDS).value;
     }
     clearInterval(keepAlive);
+  }
+
+  #wakeIfAsked(word: number): void {
+    if ((word & 1) === 0) return;
+    Atomics.compareExchange(this.#header, this.#index, word, word + 1);
+    Atomics.notify(this.#header, this.#index);
   }
 
   #takeTicket(): number {

@@ -7,7 +7,15 @@ import {
   SpmcAtomicArrayQueue,
   SpscLinkedAtomicQueue,
 } from "../../../lib/queues/mod.ts";
-import { CONSUMED, HEADER_WORDS, PRODUCED, RECYCLED } from "../../../lib/queues/shared/layout.ts";
+import {
+  CONSUMED,
+  CONSUMER_TURN,
+  HEADER_WORDS,
+  PRODUCED,
+  PRODUCER_TURN,
+  RECYCLED,
+  STALL_TIMEOUT,
+} from "../../../lib/queues/shared/layout.ts";
 import { fc } from "../../support/harness.js";
 
 export const LINKED_TYPES = [MpscLinkedAtomicQueue, SpscLinkedAtomicQueue];
@@ -50,6 +58,9 @@ export function makeQueue(Type, room, { codec = tripleCodec, start = 0, stallTim
     : new Type(codec, { maxByteLength: bytesFor(room, codec), stallTimeout });
   const words = new Int32Array(buffer);
   words[PRODUCED] = words[CONSUMED] = words[RECYCLED] = start;
+  words[PRODUCER_TURN] = words[CONSUMER_TURN] = start & ~1;
+  // The array queue has no option for it.
+  if (stallTimeout && Type === SpmcAtomicArrayQueue) words[STALL_TIMEOUT] = stallTimeout;
   return Type.attach(buffer, codec);
 }
 

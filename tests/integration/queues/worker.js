@@ -16,6 +16,17 @@ if (role === "produce") {
     if (++count % 5 === 0) queue.peek();
   };
   queue.drain(consumer, queue.waitForElement, () => count < quota);
+} else if (role === "intrude") {
+  // Polls beside another consumer, as it must not.
+  const counts = new Uint8Array(deliveries);
+  try {
+    while (!queue.isEmpty()) {
+      const message = queue.poll();
+      if (message !== null) Atomics.add(counts, message.sequence, 1);
+    }
+  } catch (error) {
+    if (!error.message.includes("allows one consumer at a time")) throw error;
+  }
 } else {
   // Stops for good just before the store that would link the node.
   Atomics.store = () => {

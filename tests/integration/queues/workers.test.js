@@ -86,3 +86,15 @@ test("a worker terminated in mid-offer gives the consumer an error instead of a 
   await assertRejects(() => queue.take(), Error, "probably terminated");
   assertThrows(() => queue.poll(), Error, "probably terminated");
 });
+
+test("two workers that poll one MpscLinkedAtomicQueue both end, and get no element twice", async () => {
+  const total = 200_000;
+  const queue = makeQueue(MpscLinkedAtomicQueue, total, {
+    codec: messageCodec,
+    stallTimeout: 60_000,
+  });
+  for (const sequence of range(total)) queue.offer({ producer: 0, sequence });
+  const deliveries = new SharedArrayBuffer(total);
+  await withWorkers(queue, Array(2).fill({ role: "intrude", deliveries }));
+  assertEachCameOnce(queue, deliveries);
+});

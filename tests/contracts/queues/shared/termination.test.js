@@ -10,7 +10,7 @@ property(
   "an SpmcAtomicArrayQueue works on, whichever thread is terminated at whichever step",
   [fc.nat(1), fc.nat(40), schedules],
   (victim, lifetime, schedule) => {
-    const queue = makeQueue(SpmcAtomicArrayQueue, 4);
+    const queue = makeQueue(SpmcAtomicArrayQueue, 4, { stallTimeout: 1 });
     const attach = () => SpmcAtomicArrayQueue.attach(queue.buffer, tripleCodec);
     const producer = () => range(3).map((element) => attach().offer(element));
     const consumer = () => drained(attach());
