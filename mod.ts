@@ -13,3 +13,4 @@ export * from "./lib/queues/mod.ts";
 export * from "./lib/http2/mod.ts";
 export * from "./lib/transport/mod.ts";
 export * from "./lib/fetch/mod.ts";
+export * from "./lib/grpc/mod.ts";
