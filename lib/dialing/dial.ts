@@ -35,7 +35,7 @@ export function toCodec(link: Http2Link, options: Http2Options): Http2MultiplexC
   return codec;
 }
 
-/** Hears how a dial ended. Neither method is called after `cancel`, or before the dial returns. */
+/** Hears how a dial ended. Neither method is called after `cancel`, or inside `start`. */
 export interface DialListener {
   connected(codec: Http2MultiplexCodec): void;
   failed(error: unknown): void;
@@ -51,16 +51,14 @@ export class PendingDial {
   readonly #timeOutAfter = alarm(() => this.#timeOut());
   readonly #timeoutMillis: number;
 
-  constructor(
-    dial: Http2Dial,
-    pauseMillis: number,
-    options: Http2ClientOptions,
-    listener: DialListener,
-  ) {
+  constructor(dial: Http2Dial, options: Http2ClientOptions, listener: DialListener) {
     this.#dial = dial;
     this.#options = options;
     this.#listener = listener;
     this.#timeoutMillis = options.dialTimeoutMillis ?? DEFAULT_DIAL_TIMEOUT_MILLIS;
+  }
+
+  start(pauseMillis: number): void {
     if (pauseMillis > 0) this.#startAfter(pauseMillis);
     else this.#start();
   }

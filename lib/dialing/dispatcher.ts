@@ -1,9 +1,7 @@
-import { alarm } from "../internal/alarm.ts";
-import { type Deferred, deferred } from "../internal/deferred.ts";
 import type { Http2MultiplexCodec } from "../http2/mod.ts";
 import { cancellation, resolveLimits } from "../http2/internal.ts";
 import { backoffMillis } from "./backoff.ts";
-import { ClientConnection, type ConnectionOwner } from "./connection.ts";
+import { ClientConnection } from "./connection.ts";
 import {
   checkClientOptions,
   type Http2ClientOptions,
@@ -12,54 +10,57 @@ import {
   PendingDial,
   toCodec,
 } from "./dial.ts";
+import { OpenJobs } from "./open_jobs.ts";
+import type { Pooling } from "./pooling.ts";
 import { type Desk, type Job, Ticket } from "./ticket.ts";
 import { WaitingLine } from "./waiting_line.ts";
 
 /** How many connections in a row may give no response while a job waits. */
 const MAX_DIALS = 4;
 
-/** Finds each job a stream to one server: it dials, waits for room, backs off and retries. */
+/**
+ * Finds each job a stream to one server: it dials, waits for room, backs off and retries. Without
+ * `Pooling` it uses one connection at a time, and keeps that open.
+ */
 export class Dispatcher {
   readonly #dial: Http2Dial | null = null;
   readonly #options: Http2ClientOptions;
+  readonly #pooling: Pooling | null;
   readonly #desk: Desk;
-  /** Jobs that have neither a response nor an error yet. */
-  readonly #unanswered = new Set<Ticket>();
-  /** Every open connection. Those before the latest are finishing their streams. */
+  readonly #unanswered = new OpenJobs<Ticket>();
+  /** Every open connection, oldest first. Some may only be finishing their streams. */
   readonly #connections = new Set<ClientConnection>();
-  #latest: ClientConnection | null = null;
+  /** The one connection of a dispatcher that cannot dial. */
+  readonly #only: ClientConnection | null = null;
   #dialing: PendingDial | null = null;
   #dials = 0;
-  /** What `#dials` was at the latest response. */
-  #dialsAtAnswer = 0;
   #dialedAt = 0;
-  #dispatchDue = false;
+  /** The latest dial whose connection has given a response. */
+  #answeredDial = 0;
+  /** What ended the latest dial or its connection. */
+  #failure: unknown = null;
+  #reviewDue = false;
   #closing: Promise<void> | null = null;
-  /** While it closes, resolves when no job is left unanswered. */
-  #drained: Deferred<void> | null = null;
-
-  readonly #owner: ConnectionOwner = {
-    changed: () => this.#dispatchSoon(),
-    closed: (connection) => {
-      this.#connections.delete(connection);
-      this.#dispatchSoon();
-    },
-  };
 
   /** It owns the link, or each link that the dial gives. */
-  constructor(source: Http2Link | Http2Dial, options: Http2ClientOptions) {
+  constructor(
+    source: Http2Link | Http2Dial,
+    options: Http2ClientOptions,
+    pooling: Pooling | null = null,
+  ) {
     checkClientOptions(options);
     this.#options = options;
+    this.#pooling = pooling;
     this.#desk = {
       fresh: new WaitingLine(),
       retries: new WaitingLine(),
       redials: typeof source === "function",
       dispatch: () => this.#dispatch(),
-      dispatchSoon: () => this.#dispatchSoon(),
-      settled: (ticket, answered) => this.#settled(ticket, answered),
+      dispatchSoon: this.#reviewSoon,
+      settled: (ticket, answeredBy) => this.#settled(ticket, answeredBy),
     };
     if (typeof source === "function") this.#dial = source;
-    else this.#adopt(toCodec(source, options));
+    else this.#only = this.#adopt(toCodec(source, options));
   }
 
   /** Throws once `close` has been called. */
@@ -85,88 +86,170 @@ export class Dispatcher {
   }
 
   async #close(): Promise<void> {
-    const abortAfter = alarm(() => {
-      const error = cancellation("The wait for a response exceeds gracefulShutdownTimeoutMillis");
-      for (const ticket of this.#unanswered) ticket.abort(error);
-    });
-    abortAfter(resolveLimits(this.#options).gracefulShutdownTimeoutMillis);
-    if (this.#unanswered.size > 0) this.#drained = deferred();
-    await this.#drained?.promise;
-    abortAfter(Infinity);
-    this.#dialing?.cancel();
-    await Promise.all([...this.#connections].map(({ codec }) => codec.close()));
+    await this.#unanswered.drain(resolveLimits(this.#options).gracefulShutdownTimeoutMillis);
+    this.#cancelDial();
+    await Promise.all([...this.#connections].map((connection) => connection.close()));
   }
 
-  #settled(ticket: Ticket, answered: boolean): void {
-    if (answered) this.#dialsAtAnswer = this.#dials;
+  #settled(ticket: Ticket, answeredBy: ClientConnection | null): void {
     this.#unanswered.delete(ticket);
-    if (this.#unanswered.size === 0) this.#drained?.resolve();
+    if (answeredBy === null) this.#reviewSoon();
+    else this.#answeredDial = Math.max(this.#answeredDial, answeredBy.dial);
   }
 
   get #next(): Ticket | undefined {
     return this.#desk.retries.first ?? this.#desk.fresh.first;
   }
 
-  /** Dispatches after the event at hand, which may be one of many that end a connection. */
-  #dispatchSoon(): void {
-    if (this.#dispatchDue || this.#next === undefined) return;
-    this.#dispatchDue = true;
-    queueMicrotask(() => {
-      this.#dispatchDue = false;
-      this.#dispatch();
-    });
+  /** Looks again after the event at hand, which may be one of many that end a connection. */
+  readonly #reviewSoon = (): void => {
+    if (this.#reviewDue || (this.#pooling === null && this.#next === undefined)) return;
+    this.#reviewDue = true;
+    // On Node this costs a fraction of `queueMicrotask`.
+    Promise.resolve().then(this.#review);
+  };
+
+  readonly #review = (): void => {
+    this.#reviewDue = false;
+    this.#dispatch();
+    if (this.#pooling !== null && this.#next === undefined) this.#rest(this.#pooling);
+  };
+
+  /** Lets go of what no job is waiting for. */
+  #rest(pooling: Pooling): void {
+    let busy = !this.#unanswered.isEmpty;
+    for (const connection of this.#connections) {
+      if (connection.codec.streamCount > 0) busy = true;
+      connection.rest();
+    }
+    if (busy) return;
+    this.#cancelDial();
+    if (this.#connections.size === 0) pooling.emptied(this.#answeredDial > 0);
   }
 
   #dispatch(): void {
     for (let ticket = this.#next; ticket !== undefined; ticket = this.#next) {
-      const latest = this.#latest;
-      if (latest?.hasRoom) ticket.start(latest);
-      else if (this.#dialing !== null || latest?.codec.canOpenStreams()) return;
-      // The stream fails at once, with the reason that the one connection takes no more.
-      else if (this.#dial === null) ticket.start(latest!);
-      else if (this.#fruitlessSince(ticket.dials) < MAX_DIALS) this.#redial(this.#dial);
-      // Why a connection has closed is known a moment later, and `closed` dispatches again then.
-      else if (latest !== null && !latest.codec.isActive() && this.#connections.has(latest)) return;
-      else ticket.abort(this.#whyFruitless());
+      const connection = this.#withRoom();
+      if (connection !== null) {
+        ticket.start(connection);
+      } else if (this.#dial === null || !this.#needsConnection()) {
+        // The job may be waiting for something to come on any of them.
+        for (const connection of this.#connections) connection.wake();
+        return;
+      } else if (this.#isHopeless(ticket)) {
+        const message = `${MAX_DIALS} connections in a row gave no response`;
+        ticket.abort(this.#failure ?? cancellation(message));
+      } else {
+        this.#redial(this.#dial);
+      }
     }
   }
 
-  /** How many dials after the first `dials` have given no response, with none since. */
-  #fruitlessSince(dials: number): number {
-    return this.#dials - Math.max(dials, this.#dialsAtAnswer);
+  #withRoom(): ClientConnection | null {
+    // The oldest is filled first, so that the others fall idle when the load drops.
+    for (const connection of this.#connections) {
+      if (connection.hasRoom) return connection;
+    }
+    // With no other to be had, a stream on it fails at once, and says why it takes no more.
+    return this.#only?.codec.canOpenStreams() === false ? this.#only : null;
   }
 
-  #whyFruitless(): Error {
-    return this.#latest?.cause ??
-      cancellation(`${MAX_DIALS} connections in a row gave no response`);
+  /** For when none has room: whether to dial. It may drop a dead connection to make way. */
+  #needsConnection(): boolean {
+    if (this.#dialing !== null) return false;
+    let usable = 0;
+    let dead: ClientConnection | null = null;
+    for (const connection of this.#connections) {
+      const { codec } = connection;
+      // Why it has closed is known in a moment, and there is a review then.
+      if (!codec.isActive()) return false;
+      if (!codec.canOpenStreams()) continue;
+      if (connection.isPromising) return false;
+      if (connection.isSilent && codec.streamCount === 0) dead = connection;
+      usable++;
+    }
+    if (usable < (this.#pooling?.maxConnections ?? 1)) return true;
+    dead?.codec.abort();
+    return false;
+  }
+
+  /** Whether a connection that is full now will have room when one of its streams ends. */
+  #hasBusyConnection(): boolean {
+    return [...this.#connections].some(({ codec, isSilent }) =>
+      codec.canOpenStreams() && !isSilent
+    );
+  }
+
+  #isHopeless(ticket: Ticket): boolean {
+    const fruitless = Math.min(this.#fruitlessDials(), this.#dials - ticket.dials);
+    return fruitless >= MAX_DIALS && !this.#hasBusyConnection();
+  }
+
+  /** How many of the latest dials have given no response, and show no sign that they will. */
+  #fruitlessDials(): number {
+    let fruitful = this.#answeredDial;
+    for (const connection of this.#connections) {
+      if (connection.isWorking) fruitful = Math.max(fruitful, connection.dial);
+    }
+    return this.#dials - fruitful;
   }
 
   #redial(dial: Http2Dial): void {
-    const pause = this.#dialedAt + backoffMillis(this.#fruitlessSince(0)) - performance.now();
-    this.#dialing = new PendingDial(dial, pause, this.#options, {
+    this.#dialing = new PendingDial(dial, this.#options, {
       connected: (codec) => {
-        this.#endDial();
+        this.#endDial(null);
         this.#adopt(codec);
-        this.#dispatch();
+        this.#review();
       },
       failed: (error) => {
-        this.#endDial();
-        // A job that fails may send another, which must have a dial of its own.
-        const waiting = [...this.#desk.retries, ...this.#desk.fresh];
-        for (const ticket of waiting) ticket.cancel();
-        for (const ticket of waiting) ticket.abort(error);
+        this.#endDial(error);
+        if (!this.#pooling?.isPassing(error, this.#answeredDial > 0)) this.#abortWaiting(error);
+        this.#review();
       },
     });
+    this.#dialing.start(this.#dialedAt + backoffMillis(this.#fruitlessDials()) - performance.now());
   }
 
-  #endDial(): void {
+  #endDial(failure: unknown): void {
     this.#dialing = null;
     this.#dials++;
     this.#dialedAt = performance.now();
+    this.#failure = failure;
   }
 
-  #adopt(codec: Http2MultiplexCodec): void {
-    this.#latest = new ClientConnection(codec, this.#dials, this.#owner);
-    this.#connections.add(this.#latest);
+  #cancelDial(): void {
+    const dialing = this.#dialing;
+    this.#dialing = null;
+    dialing?.cancel();
+  }
+
+  /** Fails the jobs that wait for a connection which cannot be had, unless they have another. */
+  #abortWaiting(error: unknown): void {
+    if (this.#hasBusyConnection()) return;
+    const waiting = [...this.#desk.retries, ...this.#desk.fresh];
+    // All leave first, since a job that fails may send another, which gets a dial of its own.
+    for (const ticket of waiting) ticket.cancel();
+    for (const ticket of waiting) ticket.abort(error);
+  }
+
+  #adopt(codec: Http2MultiplexCodec): ClientConnection {
+    const connection = new ClientConnection(codec, this.#dials, this.#reviewSoon, this.#pooling);
+    this.#connections.add(connection);
+    codec.closed.then((cause) => this.#closed(connection, cause));
+    return connection;
+  }
+
+  #closed(connection: ClientConnection, cause: Error | null): void {
+    this.#connections.delete(connection);
+    this.#pooling?.idle.forget(connection.codec);
+    if (connection.dial === this.#dials) {
+      this.#failure = cause;
+      if (cause !== null && this.#pooling?.awaitsGreeting && !connection.isGreeted) {
+        const { error, final } = this.#pooling.explainNoGreeting(cause);
+        this.#failure = error;
+        if (final) this.#abortWaiting(error);
+      }
+    }
+    this.#reviewSoon();
   }
 }

@@ -23,7 +23,7 @@ export interface Desk {
   readonly redials: boolean;
   dispatch(): void;
   dispatchSoon(): void;
-  settled(ticket: Ticket, answered: boolean): void;
+  settled(ticket: Ticket, answeredBy: ClientConnection | null): void;
 }
 
 /** A job's way from the queue to the head of its response. It ends in `answered` or `cancel`. */
@@ -36,6 +36,7 @@ export class Ticket {
   #place: Place<Ticket> | null = null;
   /** Where its latest stream was opened. */
   #connection: ClientConnection | null = null;
+  #channel: Http2StreamChannel | null = null;
   #refusals = 0;
   #settled = false;
 
@@ -69,12 +70,17 @@ export class Ticket {
 
   /** The head of the response has come. */
   answered(): void {
-    this.#settle(true);
+    this.#settle(this.#connection);
   }
 
   /** The job has failed or been given up, at any stage. */
   cancel(): void {
-    this.#settle(false);
+    this.#settle(null);
+  }
+
+  /** Whether anyone waits on the stream, as at first. If not, a pool lets the process end. */
+  attend(awaited: boolean): void {
+    if (this.#channel !== null) this.#connection?.attend(this.#channel, awaited);
   }
 
   /** For the dispatcher: its turn has come. */
@@ -82,20 +88,22 @@ export class Ticket {
     // It leaves the queue first, since reading its body may send another request.
     this.#leave();
     this.#connection = connection;
-    connection.watch(this.#job.start(connection.codec));
+    connection.wake();
+    this.#channel = this.#job.start(connection.codec);
+    connection.watch(this.#channel);
   }
 
   /** For the dispatcher: fails the job. */
   abort(reason: unknown): void {
-    this.#settle(false);
+    this.#settle(null);
     this.#job.abort(reason);
   }
 
-  #settle(answered: boolean): void {
+  #settle(answeredBy: ClientConnection | null): void {
     if (this.#settled) return;
     this.#settled = true;
     this.#leave();
-    this.#desk.settled(this, answered);
+    this.#desk.settled(this, answeredBy);
   }
 
   #leave(): void {

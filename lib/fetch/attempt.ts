@@ -36,6 +36,7 @@ export interface Caller {
   /** A final head has come. False means that it is not wanted. */
   accept(status: number, headers: Http2Headers): boolean;
   decode(body: ReadableStream<Uint8Array>, headers: Http2Headers): ReadableStream<Uint8Array>;
+  attend(awaited: boolean): void;
   respond(response: Response): void;
   /** The stream has failed before a final head. */
   lose(error: Http2Exception): void;
@@ -73,6 +74,7 @@ export class Attempt extends MessageChannel implements BodyOwner {
   readonly #request: Outgoing;
   #state = WAITING;
   #sender: BodySender | null = null;
+  #sent = false;
 
   constructor(caller: Caller, request: Outgoing) {
     super();
@@ -156,7 +158,21 @@ export class Attempt extends MessageChannel implements BodyOwner {
     this.#sender?.drained();
   }
 
-  protected onSent(): void {}
+  protected onSent(): void {
+    this.#sent = true;
+    if (!this.channel.config.isAutoRead()) this.#caller.attend(false);
+  }
+
+  override pause(): void {
+    super.pause();
+    if (this.#sent) this.#caller.attend(false);
+  }
+
+  override resume(): void {
+    // First, since what has arrived may pause it again at once.
+    this.#caller.attend(true);
+    super.resume();
+  }
 
   protected onError(error: unknown): void {
     if (this.channel.isActive()) return this.fail(error);

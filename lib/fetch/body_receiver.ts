@@ -113,7 +113,7 @@ export class BodyReceiver {
 }
 
 /** Closes a byte stream, whose BYOB reader would otherwise go on waiting. */
-function closeBytes(controller: ReadableByteStreamController): void {
+export function closeBytes(controller: ReadableByteStreamController): void {
   try {
     controller.close();
     controller.byobRequest?.respond(0);

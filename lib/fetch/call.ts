@@ -35,6 +35,8 @@ export interface CallHooks {
   intercept?(call: Call, status: number, headers: Http2Headers): boolean;
   /** For a response with a `content-encoding`, gives the stream to read in place of `body`. */
   decode?(body: ReadableStream<Uint8Array>, headers: Http2Headers): ReadableStream<Uint8Array>;
+  /** Hears whether anyone waits on the stream: for the request to leave, or for the response. */
+  attend?(awaited: boolean): void;
 }
 
 /** One call of `fetch`, through however many attempts and redirects it takes. */
@@ -192,6 +194,7 @@ export class Call {
         return true;
       },
       decode: (body, headers) => this.#hooks.decode?.(body, headers) ?? body,
+      attend: (awaited) => this.#hooks.attend?.(awaited),
       respond: this.#response.resolve,
       lose,
       abort: (reason) => this.abort(reason),

@@ -18,3 +18,5 @@ export { Http2Client } from "./client.ts";
 export type { Http2ClientOptions, Http2Dial, Http2Link } from "../dialing/mod.ts";
 export { fetchHandler } from "./server.ts";
 export { readTrailers, type TrailersInit, withTrailers } from "./trailers.ts";
+export type { Http2PoolDial } from "./pool/origins.ts";
+export { Http2Pool, type Http2PoolOptions } from "./pool/pool.ts";

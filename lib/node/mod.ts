@@ -4,3 +4,4 @@
  * @module
  */
 export * from "../transport/node/mod.ts";
+export { createPool, type PoolOptions } from "./create_pool.ts";

@@ -1,4 +1,5 @@
 import { alarm } from "../internal/alarm.ts";
+import type { ProcessHold } from "./process_hold.ts";
 
 /** After an orderly close, the wait for the last bytes to leave. */
 const DRAIN_MILLIS = 30_000;
@@ -15,8 +16,8 @@ export class Linger {
   readonly #giveUpAfter: (millis: number) => void;
   #state: "open" | "orderly" | "faulty" | "ended" = "open";
 
-  constructor(giveUp: () => void) {
-    this.#giveUpAfter = alarm(giveUp);
+  constructor(giveUp: () => void, hold?: ProcessHold) {
+    this.#giveUpAfter = hold?.alarm(giveUp) ?? alarm(giveUp);
   }
 
   /** The last bytes have been written, because of a fault or in good order. */

@@ -1,6 +1,6 @@
 import type { Http2MultiplexCodec } from "../http2/mod.ts";
-import { alarm } from "../internal/alarm.ts";
 import { Linger } from "./linger.ts";
+import { ProcessHold } from "./process_hold.ts";
 
 /** One end of a connection, such as a `Deno.Conn` or what `connect()` gives on Workers. */
 export interface StreamPair {
@@ -56,7 +56,8 @@ export function attachStreams(codec: Http2MultiplexCodec, streams: StreamPair): 
     reader.cancel().catch(ignore);
     writer.abort().catch(ignore);
   };
-  const linger = new Linger(release);
+  const hold = new ProcessHold(codec, streams);
+  const linger = new Linger(release, hold);
 
   async function read(): Promise<void> {
     while (true) {
@@ -88,7 +89,7 @@ export function attachStreams(codec: Http2MultiplexCodec, streams: StreamPair): 
         linger.begin("faulty");
       });
     },
-    wakeAfter: alarm(() => codec.tick()),
+    wakeAfter: hold.alarm(() => codec.tick()),
     close,
   });
   const reading = read().then(() => null, toError).then((cause) => codec.disconnected(cause));

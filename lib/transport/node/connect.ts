@@ -7,9 +7,12 @@ import {
   Http2MultiplexCodec,
   type Http2Options,
 } from "../../http2/mod.ts";
-import { protocolError, quote, TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/internal.ts";
+import { quote, TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/internal.ts";
 import { alarm } from "../../internal/alarm.ts";
+import { deferred } from "../../internal/deferred.ts";
+import { NoHttp2 } from "../no_http2.ts";
 import { attachSocket } from "./socket.ts";
+import { inadequateSecurity, withoutRenegotiation } from "./tls_rules.ts";
 
 /** How to connect, and the options of the connection. */
 export interface ConnectOptions extends Http2Options {
@@ -21,13 +24,18 @@ export interface ConnectOptions extends Http2Options {
   connectTimeoutMillis?: number;
 }
 
-const NO_H2 = "did not agree on h2 in ALPN, so it may speak only HTTP/1.1";
+function noHttp2(url: URL, cause?: unknown): NoHttp2 {
+  const message = "did not agree on h2 in ALPN, so it may speak only HTTP/1.1";
+  return new NoHttp2(`The peer at ${url.host} ${message}`, cause);
+}
 
-/** The TLS errors that mean a peer of another protocol, whose own text differs on each runtime. */
-const MISMATCHES: Record<string, string | undefined> = {
-  ERR_SSL_TLSV1_ALERT_NO_APPLICATION_PROTOCOL: NO_H2,
-  ERR_SSL_WRONG_VERSION_NUMBER: "does not speak TLS, so its origin may be http:",
-};
+/** Rewords the TLS errors that mean a peer of another protocol, whose text differs by runtime. */
+function explain(cause: Error & { code?: string }, url: URL): Error {
+  if (cause.code === "ERR_SSL_TLSV1_ALERT_NO_APPLICATION_PROTOCOL") return noHttp2(url, cause);
+  if (cause.code !== "ERR_SSL_WRONG_VERSION_NUMBER") return cause;
+  const message = `The peer at ${url.host} does not speak TLS, so its origin may be http:`;
+  return new Http2Exception(Http2Error.PROTOCOL_ERROR, message, { cause });
+}
 
 function parseOrigin(origin: string | URL): URL {
   const url = URL.canParse(origin) ? new URL(origin) : null;
@@ -42,7 +50,7 @@ function dial(url: URL, tls: ConnectOptions["tls"]): Socket {
     return createConnection({ host, port: Number(url.port || 80) });
   }
   return connectSecurely({
-    ...tls,
+    ...withoutRenegotiation(tls ?? {}),
     // SNI carries neither an address nor a final dot (RFC 6066, section 3).
     servername: tls?.servername ?? (isIP(host) ? undefined : host.replace(/\.$/, "")),
     host,
@@ -54,16 +62,14 @@ function dial(url: URL, tls: ConnectOptions["tls"]): Socket {
 /** Resolves once the socket is ready for HTTP/2. */
 function established(socket: Socket, url: URL): Promise<void> {
   return new Promise((resolve, reject) => {
-    socket.on("error", (cause: Error & { code: string }) => {
-      const mismatch = MISMATCHES[cause.code];
-      if (mismatch === undefined) return reject(cause);
-      const message = `The peer at ${url.host} ${mismatch}`;
-      reject(new Http2Exception(Http2Error.PROTOCOL_ERROR, message, { cause }));
-    });
-    if (url.protocol === "http:") return socket.once("connect", resolve);
+    socket.on("error", (cause) => reject(explain(cause, url)));
+    if (url.protocol === "http:") socket.once("connect", resolve);
     socket.once("secureConnect", () => {
-      if ((socket as TLSSocket).alpnProtocol === TLS_UPGRADE_PROTOCOL_NAME) resolve();
-      else reject(protocolError(`The peer at ${url.host} ${NO_H2}`));
+      const secure = socket as TLSSocket;
+      const agreed = secure.alpnProtocol === TLS_UPGRADE_PROTOCOL_NAME;
+      const fault = agreed ? inadequateSecurity(secure) : noHttp2(url);
+      if (fault === null) resolve();
+      else reject(fault);
     });
   });
 }
@@ -85,18 +91,17 @@ export async function connect(
   signal?.throwIfAborted();
 
   const socket = dial(url, tls);
-  let fail: (reason: unknown) => void;
-  const abort = (): void => fail(signal!.reason);
+  const ready = deferred<void>();
+  const abort = (): void => ready.reject(signal?.reason);
   const failAfter = alarm(() => {
     const message = `The wait for ${url.host} exceeds connectTimeoutMillis (${limit})`;
-    fail(new Http2Exception(Http2Error.CANCEL, message, { retryable: true }));
+    ready.reject(new Http2Exception(Http2Error.CANCEL, message, { retryable: true }));
   });
+  established(socket, url).then(ready.resolve, ready.reject);
+  signal?.addEventListener("abort", abort);
+  failAfter(limit);
   try {
-    await new Promise((resolve, reject) => {
-      established(socket, url).then(resolve, fail = reject);
-      signal?.addEventListener("abort", abort);
-      failAfter(limit);
-    });
+    await ready.promise;
   } catch (error) {
     socket.destroy();
     throw error;

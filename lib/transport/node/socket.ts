@@ -2,13 +2,13 @@ import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { setImmediate } from "node:timers";
 import type { Http2MultiplexCodec } from "../../http2/mod.ts";
-import { alarm } from "../../internal/alarm.ts";
 import { Linger } from "../linger.ts";
+import { ProcessHold } from "../process_hold.ts";
 
 /** Ends a socket's output, and destroys the socket if the peer does not close in time. */
-export function endSocket(socket: Duplex, manner: "orderly" | "faulty"): void {
+export function endSocket(socket: Duplex, manner: "orderly" | "faulty", hold?: ProcessHold): void {
   if (socket.destroyed) return;
-  const linger = new Linger(() => socket.destroy());
+  const linger = new Linger(() => socket.destroy(), hold);
   linger.begin(manner);
   socket.once("close", () => linger.end());
   socket.end(() => linger.drained());
@@ -22,6 +22,7 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
   if (socket.readableEncoding) {
     throw new TypeError(`The socket must give bytes, got ${socket.readableEncoding} text`);
   }
+  const hold = new ProcessHold(codec, socket);
   let full = false;
   let gathering = false;
 
@@ -52,8 +53,8 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
       }
       gather();
     },
-    wakeAfter: alarm(() => codec.tick()),
-    close: (cause) => endSocket(socket, cause === null ? "orderly" : "faulty"),
+    wakeAfter: hold.alarm(() => codec.tick()),
+    close: (cause) => endSocket(socket, cause === null ? "orderly" : "faulty", hold),
   });
 
   socket.on("data", (chunk: Uint8Array) => {
