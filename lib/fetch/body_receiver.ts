@@ -6,6 +6,8 @@ import type { HeaderField, Inflow } from "./wire.ts";
 
 /** How much of a body is read for one who asks for its trailers without having read it. */
 const TRAILERS_READ_AHEAD = 131_072;
+/** What a chunk counts for at least in that, since each takes memory however short it is. */
+const MIN_CHUNK_COST = 1024;
 
 /**
  * - `open`: more may come.
@@ -27,7 +29,8 @@ export class BodyReceiver {
   readonly #trailers = deferred<Headers>();
   #controller!: ReadableByteStreamController;
   #state = OPEN;
-  #readAhead = 0;
+  /** How much more may be taken unasked. Null until the trailers have been asked for. */
+  #readAhead: number | null = null;
   #awaited = false;
 
   /** `onCancel` hears that the application has cancelled the body. */
@@ -62,16 +65,19 @@ export class BodyReceiver {
   /** Makes the body's trailers those of `message`. */
   belongTo(message: Message): void {
     keepTrailers(message, this.#trailers.promise, () => {
-      this.#readAhead = TRAILERS_READ_AHEAD;
-      if (this.isOpen && this.#queued < this.#readAhead) this.#inflow.resume();
+      this.#readAhead ??= TRAILERS_READ_AHEAD;
+      if (this.isOpen && this.#readAhead > 0) this.#inflow.resume();
     });
   }
 
   data(chunk: Uint8Array): void {
     if (!this.isOpen || chunk.length === 0) return;
+    if (this.#readAhead !== null && !this.#awaited) {
+      this.#readAhead -= Math.max(chunk.length, MIN_CHUNK_COST);
+    }
     this.#awaited = false;
     // Before the enqueue, which pulls again if another read is waiting.
-    if (this.#queued + chunk.length >= this.#readAhead) this.#inflow.pause();
+    if ((this.#readAhead ?? 0) <= 0) this.#inflow.pause();
     // The chunk shares its buffer with other streams, and the enqueue takes a buffer over.
     this.#controller.enqueue(new Uint8Array(chunk));
   }
@@ -88,7 +94,7 @@ export class BodyReceiver {
   /** Fails the body once what has arrived has been read. */
   cut(reason: unknown): void {
     if (!this.isOpen) return;
-    if (this.#queued === 0) return this.fail(reason);
+    if (this.#controller.desiredSize === 0) return this.fail(reason);
     this.#state = { name: "cut", reason };
     this.#trailers.reject(reason);
   }
@@ -99,10 +105,6 @@ export class BodyReceiver {
     this.#state = CLOSED;
     this.#controller.error(reason);
     this.#trailers.reject(reason);
-  }
-
-  get #queued(): number {
-    return -(this.#controller.desiredSize ?? 0);
   }
 
   #pull(): void {

@@ -21,7 +21,7 @@ import {
   takeBodyOf,
 } from "./request_parts.ts";
 import { followSignal, keepAlive, leaveSignal } from "./signals.ts";
-import { findTrailers } from "./trailers.ts";
+import { cancellableBody, findTrailers } from "./trailers.ts";
 
 /** The headers that go when a redirect drops the body. */
 const BODY_HEADERS = ["encoding", "language", "length", "location", "type"];
@@ -171,7 +171,8 @@ export class Call {
       throw new TypeError(`A ${this.#method} request cannot have a body`);
     }
     if (this.#signal?.aborted) {
-      const stream = body ?? request?.body;
+      const stream = body ??
+        (request && cancellableBody(request, this.headers.get("content-type")));
       if (stream instanceof ReadableStream) discard(stream, this.#signal.reason);
       throw this.#signal.reason;
     }

@@ -2,7 +2,7 @@ import { mustBe } from "../internal/arguments.ts";
 
 /** What is used of a stream's reader. */
 export interface ChunkReader {
-  read(): Promise<{ done: boolean; value?: unknown }>;
+  read(): Promise<{ done?: boolean | undefined; value?: unknown }>;
   cancel(reason: unknown): Promise<void>;
 }
 
@@ -29,4 +29,16 @@ export function discard(
 export function quietly<T>(promise: Promise<T>): Promise<T> {
   promise.catch(() => {});
   return promise;
+}
+
+/** A stream that reads from `reader` only as it is read itself. */
+export function streamOver(reader: ChunkReader): ReadableStream<Uint8Array> {
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await reader.read();
+      if (done) controller.close();
+      else controller.enqueue(value as Uint8Array);
+    },
+    cancel: (reason) => reader.cancel(reason),
+  }, { highWaterMark: 0 });
 }

@@ -47,7 +47,8 @@ export function toFields(headers: Headers): Field[] {
       case "upgrade":
         break;
       default:
-        fields.push(new Field(name, value));
+        // Values that are joined end in a space if the last is empty, and HTTP/2 forbids that.
+        fields.push(new Field(name, value.endsWith(" ") ? value.slice(0, -1) : value));
     }
   });
   return hopByHop ? fields.filter(({ name }) => name === "te" || !hopByHop?.has(name)) : fields;

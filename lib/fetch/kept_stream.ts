@@ -1,11 +1,11 @@
-import { type ChunkReader, copyChunk, discard } from "./chunks.ts";
+import { type ChunkReader, copyChunk, discard, streamOver } from "./chunks.ts";
 
 /** The most that is kept of a stream, so that it can be sent again. */
 export const MAX_KEPT_BYTES = 1_048_576;
 /** About what a kept chunk takes however short it is. */
 const MIN_CHUNK_COST = 256;
 
-type Read = Promise<{ done: boolean; value?: Uint8Array }>;
+type Read = ReturnType<ChunkReader["read"]>;
 
 /** A stream that can be read again from its start, until too much of it has been read. */
 export class KeptStream {
@@ -43,16 +43,9 @@ export class KeptStream {
 
   /** Gives it from the start, as a stream, to one who will never send it again. */
   handOver(): ReadableStream<Uint8Array> {
-    const reader = this.open();
+    const { read } = this.open();
     this.forget();
-    return new ReadableStream({
-      async pull(controller) {
-        const { done, value } = await reader.read();
-        if (done) controller.close();
-        else controller.enqueue(value as Uint8Array);
-      },
-      cancel: (reason) => this.cancel(reason),
-    }, { highWaterMark: 0 });
+    return streamOver({ read, cancel: (reason) => this.#source.cancel(reason) });
   }
 
   /** It will not be opened again. */

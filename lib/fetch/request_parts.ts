@@ -6,6 +6,7 @@ import { quote, wrapFields } from "../http2/internal.ts";
 import { copyChunk, quietly } from "./chunks.ts";
 import { toFields } from "./headers.ts";
 import { KeptStream } from "./kept_stream.ts";
+import { cancellableBody } from "./trailers.ts";
 
 /** A request's body. A promise is that of a form, which is being encoded. */
 export type Content = Uint8Array<ArrayBuffer> | Blob | Promise<Blob> | KeptStream;
@@ -101,5 +102,6 @@ function extract(body: NonNullable<RequestInit["body"]>): [Content, string | nul
 /** Takes the body of a Request, of which nothing is known but that it can be read. */
 export function takeBodyOf(request: Request): Content | null {
   if (request.bodyUsed) throw new TypeError("The Request's body has already been read");
-  return request.body && new KeptStream(request.body);
+  const body = cancellableBody(request, request.headers.get("content-type"));
+  return body && new KeptStream(body);
 }

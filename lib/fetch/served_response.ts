@@ -1,6 +1,7 @@
 // What a handler's Response becomes on the wire.
 import { mustBe } from "../internal/arguments.ts";
 import { Field } from "../http2/internal.ts";
+import { streamOver } from "./chunks.ts";
 import { hasDecodedBody } from "./fetched_response.ts";
 import { findValue, isBodiless, toFields } from "./headers.ts";
 import { leavesTextUntyped } from "./runtime.ts";
@@ -27,24 +28,20 @@ function without(fields: HeaderField[], ...names: string[]): HeaderField[] {
 }
 
 /** Whatever body another library's Response has, as a stream of this runtime's. */
-function streamOf(response: Response): ReadableStream {
+function streamOf(response: Response): ReadableStream<Uint8Array> {
+  const body = response.body as Partial<ReadableStream & AsyncIterable<unknown>>;
+  if (typeof body.getReader === "function") return streamOver(body.getReader());
   async function* read(): AsyncGenerator<unknown> {
-    const body = response.body as Partial<AsyncIterable<unknown>>;
-    if (typeof body[Symbol.asyncIterator] === "function") yield* body as AsyncIterable<unknown>;
+    if (Symbol.asyncIterator in body) yield* body as AsyncIterable<unknown>;
     else yield await response.arrayBuffer();
   }
-  const reader = typeof response.body?.getReader === "function" ? response.body.getReader() : null;
   const chunks = read();
-  return new ReadableStream({
-    async pull(controller) {
-      const { done, value } = await (reader ? reader.read() : chunks.next());
-      if (done) controller.close();
-      else controller.enqueue(value);
+  return streamOver({
+    read: () => chunks.next(),
+    async cancel() {
+      await chunks.return(undefined);
     },
-    async cancel(reason) {
-      await (reader ? reader.cancel(reason) : chunks.return(undefined));
-    },
-  }, { highWaterMark: 0 });
+  });
 }
 
 /** Takes a Response of this runtime's as it is, and makes one from that of another library. */

@@ -6,7 +6,7 @@ import { discard } from "./chunks.ts";
 import { declaredLength, findValue, hasTooManyFields, isBodiless } from "./headers.ts";
 import { createRequest, isSupportedMethod } from "./served_request.ts";
 import { addDate, guardType, responseFields, toResponse } from "./served_response.ts";
-import { findTrailers } from "./trailers.ts";
+import { cancellableBody, findTrailers } from "./trailers.ts";
 import type { AfterHead, HeaderField, RequestHead, ServerWire } from "./wire.ts";
 
 /** How long a reader may leave a request's body alone once a success has been sent. */
@@ -203,19 +203,24 @@ export class ServerExchange<Info> implements BodyOwner {
   /** Sends a handler's result. If this throws, nothing has been written. */
   #send(result: unknown): Promise<void> | undefined {
     const response = toResponse(result);
-    if (this.#state !== "handling") return discard(response.body);
+    // Before the body, since Bun takes a file's type only from a body that has not been touched.
+    const fields = responseFields(response);
+    const body = cancellableBody(response, findValue(fields, "content-type"));
+    if (this.#state !== "handling") return discard(body);
     try {
-      return this.#sendResponse(response);
+      return this.#sendResponse(response, fields, body);
     } catch (error) {
-      discard(response.body, error);
+      discard(body, error);
       throw error;
     }
   }
 
-  #sendResponse(response: Response): Promise<void> | undefined {
-    // Before the body, since Bun takes a file's type from a body that has not been touched.
-    const fields = responseFields(response);
-    const { status, body } = response;
+  #sendResponse(
+    response: Response,
+    fields: HeaderField[],
+    body: ReadableStream<Uint8Array> | null,
+  ): Promise<void> | undefined {
+    const { status } = response;
     if (status < 200) throw new TypeError(`A response's :status cannot be ${status}`);
     const declared = declaredLength(fields);
     this.#status = status;
@@ -246,11 +251,11 @@ export class ServerExchange<Info> implements BodyOwner {
     if (this.#state !== "handling" || !onError) return this.fail(error);
     try {
       const result = await onError(error);
-      if (result instanceof Response) return await this.#send(result);
+      await (result instanceof Response ? this.#send(result) : this.#breakOff(500, error));
     } catch (second) {
+      this.#breakOff(500, error);
       this.#wire.report(second);
     }
-    this.#breakOff(500, error);
   }
 
   async #report(error: unknown): Promise<void> {

@@ -1,4 +1,5 @@
-import { quietly } from "./chunks.ts";
+import { deferred } from "../internal/deferred.ts";
+import { quietly, streamOver } from "./chunks.ts";
 import { hasDecodedBody, markDecoded } from "./fetched_response.ts";
 import { keepAlive } from "./signals.ts";
 
@@ -37,6 +38,20 @@ export function findTrailers(message: Message): Promise<Headers> | undefined {
 }
 
 /**
+ * A message's body, of the given `content-type`. Node goes on filling a form that it has made when
+ * that is cancelled, and the rejection ends the process. So a cancel does not reach such a body.
+ */
+export function cancellableBody(
+  message: Request | Response,
+  type: string | null,
+): ReadableStream<Uint8Array> | null {
+  const { body } = message;
+  if (!body || !type?.includes("----formdata-undici-") || lookUp(message)) return body;
+  const reader = body.getReader();
+  return streamOver({ read: () => reader.read(), cancel: () => Promise.resolve() });
+}
+
+/**
  * The trailers of a request or response, which are empty if it has none. They follow the body, so
  * read that first. Rejects if the body is cut short or cancelled.
  */
@@ -44,6 +59,23 @@ export function readTrailers(message: Request | Response): Promise<Headers> {
   const trailers = lookUp(message);
   trailers?.onAsk?.();
   return trailers?.headers ?? Promise.resolve(new Headers());
+}
+
+/** A stream of our own, since Deno swaps that of a string for another in each new Response. */
+function watchEnd(
+  source: ReadableStream<Uint8Array> | null,
+): { body: ReadableStream<Uint8Array>; ended: Promise<void> } {
+  const reader = (source ?? new ReadableStream({ start: (empty) => empty.close() })).getReader();
+  const ended = deferred<void>();
+  reader.closed.then(() => ended.resolve(), ended.reject);
+  const body = streamOver({
+    read: () => reader.read(),
+    cancel(reason) {
+      ended.reject(reason);
+      return reader.cancel(reason);
+    },
+  });
+  return { body, ended: quietly(ended.promise) };
 }
 
 /**
@@ -61,12 +93,11 @@ export function withTrailers<M extends Request | Response>(
   message: M,
   trailers: TrailersInit,
 ): M extends Request ? Request : Response {
-  // A stream of our own, since Deno swaps that of a string for another in each new Response.
-  const { readable: body, writable } = new TransformStream();
+  const source = cancellableBody(message, message.headers.get("content-type"));
+  const { body, ended } = watchEnd(source);
   const copy = message instanceof Request
     ? new Request(message, { body, duplex: "half" } as RequestInit)
     : new Response(body, message);
-  const ended = (message.body ?? new Blob().stream()).pipeTo(writable);
   const give = async (): Promise<Headers> =>
     new Headers(await (typeof trailers === "function" ? trailers() : trailers));
   keepTrailers(copy, quietly(ended.then(give)));
