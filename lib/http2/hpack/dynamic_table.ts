@@ -1,45 +1,80 @@
 import type { Field } from "../protocol/field.ts";
 
-/** The fields that both ends remember, the oldest of which leave to make room. */
+const FIRST_RING_LENGTH = 16;
+
+/**
+ * The fields that both ends remember, the oldest of which leave to make room. A field's serial is
+ * the number of fields that were added before it.
+ */
 export class DynamicTable {
-  /** How many fields were ever added. A field's serial is this count when it was added. */
-  added = 0;
-  /** The serial of the oldest field that remains. */
-  oldest = 0;
-  declare capacity: number;
+  #capacity = 0;
   #size = 0;
-  /** Oldest first. Evicted fields leave a null, until those are the greater part. */
-  #fields: (Field | null)[] = [];
+  #added = 0;
+  #oldest = 0;
+  /** Indexed by serial. Its length is a power of two. */
+  #ring: (Field | null)[] = new Array(FIRST_RING_LENGTH).fill(null);
   readonly #onEvict: ((field: Field, serial: number) => void) | undefined;
 
   constructor(capacity: number, onEvict?: (field: Field, serial: number) => void) {
-    this.capacity = capacity;
+    this.#capacity = capacity;
     this.#onEvict = onEvict;
   }
 
-  /** The field of an age, where the newest has 0, if there is one. */
-  at(age: number): Field | null | undefined {
-    return this.#fields[this.#fields.length - 1 - age];
+  get capacity(): number {
+    return this.#capacity;
   }
 
-  /** A field larger than the table empties it and leaves too (RFC 7541, section 4.4). */
+  /** The serial that the next field will get. */
+  get added(): number {
+    return this.#added;
+  }
+
+  /** The serial of the oldest field that remains. */
+  get oldest(): number {
+    return this.#oldest;
+  }
+
+  /** The field of an age, where the newest has 0, or null. */
+  at(age: number): Field | null {
+    const serial = this.#added - 1 - age;
+    return serial < this.#oldest ? null : this.#ring[this.#slotOf(serial)]!;
+  }
+
+  /** A field larger than the table empties it and stays out (RFC 7541, section 4.4). */
   add(field: Field): void {
-    this.#fields.push(field);
+    this.#evictTo(Math.max(0, this.#capacity - field.size));
+    if (field.size > this.#capacity) return;
+    if (this.#added - this.#oldest === this.#ring.length) this.#grow();
+    this.#ring[this.#slotOf(this.#added)] = field;
+    this.#added++;
     this.#size += field.size;
-    this.added++;
-    this.resize(this.capacity);
   }
 
   resize(capacity: number): void {
-    let first = this.#fields.length - (this.added - this.oldest);
-    while (this.#size > capacity) {
-      const field = this.#fields[first]!;
-      this.#fields[first++] = null;
+    this.#capacity = capacity;
+    this.#evictTo(capacity);
+  }
+
+  #slotOf(serial: number): number {
+    return serial & (this.#ring.length - 1);
+  }
+
+  #evictTo(size: number): void {
+    while (this.#size > size) {
+      const slot = this.#slotOf(this.#oldest);
+      const field = this.#ring[slot]!;
+      this.#ring[slot] = null;
       this.#size -= field.size;
-      this.#onEvict?.(field, this.oldest);
-      this.oldest++;
+      this.#onEvict?.(field, this.#oldest);
+      this.#oldest++;
     }
-    if (first * 2 > this.#fields.length) this.#fields = this.#fields.slice(first);
-    this.capacity = capacity;
+  }
+
+  #grow(): void {
+    const old = this.#ring;
+    this.#ring = new Array(old.length * 2).fill(null);
+    for (let serial = this.#oldest; serial < this.#added; serial++) {
+      this.#ring[this.#slotOf(serial)] = old[serial & (old.length - 1)]!;
+    }
   }
 }

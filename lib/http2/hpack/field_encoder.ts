@@ -1,7 +1,14 @@
 import { type Field, listSize } from "../protocol/field.ts";
 import { DynamicTable } from "./dynamic_table.ts";
 import { encodeHuffman } from "./huffman.ts";
-import { STATIC_LENGTH, staticIndexOf, staticTable } from "./static_table.ts";
+import { type NameRules, NO_INDEX, rulesFor } from "./name_rules.ts";
+import * as Tag from "./representations.ts";
+import { STATIC_LENGTH } from "./static_table.ts";
+
+/** The most that the two table size updates at the start of a block can take. */
+const SIZE_UPDATE_BYTES = 12;
+/** A field that took more of the table than this would push out more than it saves. */
+const LARGEST_SHARE = 3 / 4;
 
 /** A value in the dynamic table, linked to the one before it under the same name. */
 interface Entry {
@@ -12,131 +19,151 @@ interface Entry {
 
 /** All that is known of one name, so that a field costs one look-up and no value is hashed. */
 interface Name {
-  /** Its first index in the static table, or 0. */
-  readonly staticIndex: number;
-  /** Values shorter than this are never indexed, since a table lets them be guessed. */
-  readonly secretBelow: number;
-  /** Where values mostly differ, the last one sent; only a repeat is worth room in the table. */
-  lastValue: string | null;
+  readonly rules: NameRules;
+  /** For a volatile name, the last value that was not indexed. */
+  lastValue: string;
   newest: Entry | null;
 }
 
-const VOLATILE =
-  /^(:path|age|content-length|etag|if-(modified-since|none-match)|location|set-cookie)$/;
+/** Writes a number after a tag (RFC 7541, section 5.1), and returns the offset after it. */
+function writeInteger(
+  out: Uint8Array,
+  at: number,
+  tag: number,
+  mask: number,
+  value: number,
+): number {
+  if (value < mask) {
+    out[at] = tag | value;
+    return at + 1;
+  }
+  out[at] = tag | mask;
+  return writeDigits(out, at + 1, value - mask);
+}
 
-function writeInteger(out: Uint8Array, at: number, tag: number, mask: number, n: number): number {
-  out[at++] = tag | Math.min(n, mask);
-  if (n < mask) return at;
-  for (n -= mask; n >= 0x80; n >>>= 7) out[at++] = n | 0x80;
-  out[at++] = n;
-  return at;
+function writeDigits(out: Uint8Array, at: number, value: number): number {
+  for (; value >= Tag.MORE_DIGITS; value >>>= 7) out[at++] = value | Tag.MORE_DIGITS;
+  out[at] = value;
+  return at + 1;
 }
 
 function writeString(out: Uint8Array, at: number, text: string): number {
   // The raw length's prefix is at least as long as the coded one's, so one pass will do.
-  const start = writeInteger(out, at, 0, 127, text.length);
+  const start = writeInteger(out, at, Tag.RAW_STRING, Tag.STRING_MASK, text.length);
   const end = encodeHuffman(text, out, start);
-  if (end < 0) {
+  if (end === null) {
     for (let index = 0; index < text.length; index++) out[start + index] = text.charCodeAt(index);
     return start + text.length;
   }
-  const body = writeInteger(out, at, 0x80, 127, end - start);
+  const body = writeInteger(out, at, Tag.HUFFMAN_STRING, Tag.STRING_MASK, end - start);
   if (body < start) out.copyWithin(body, start, end);
   return body + end - start;
 }
 
-/** The room that encoding needs: 32 bytes a field cover its prefixes, and 12 two size updates. */
+/** The room that encoding needs. The 32 bytes in each field's size cover its prefixes. */
 export function encodedBound(fields: readonly Field[]): number {
-  return listSize(fields) + 12;
+  return listSize(fields) + SIZE_UPDATE_BYTES;
 }
 
 /** Turns fields into header blocks (RFC 7541, section 6). */
 export class FieldEncoder {
-  readonly #static = staticTable();
   readonly #table: DynamicTable;
+  /** Static names are few and stay. Any other is kept only while the table holds it. */
   readonly #names = new Map<string, Name>();
-  /** The smallest size since the last block, which the peer has to learn of too. */
-  #smallestSize = Infinity;
+  /** The smallest size since the last block, if it changed. The peer has to learn of that too. */
+  #smallestSize: number | null = null;
 
   constructor(maxTableSize: number) {
-    this.#table = new DynamicTable(maxTableSize, (field, serial) => {
-      const name = this.#names.get(field.name)!;
-      if (name.newest!.serial !== serial) return;
-      name.newest = null;
-      if (name.staticIndex === 0) this.#names.delete(field.name);
-    });
+    this.#table = new DynamicTable(maxTableSize, (field, serial) => this.#forget(field, serial));
   }
 
   setMaxTableSize(size: number): void {
     if (size === this.#table.capacity) return;
     this.#table.resize(size);
-    this.#smallestSize = Math.min(this.#smallestSize, size);
+    this.#smallestSize = Math.min(this.#smallestSize ?? size, size);
   }
 
   /** Writes a block at `at`, where there is room for `encodedBound`, and returns its end. */
   encode(fields: readonly Field[], out: Uint8Array, at = 0): number {
-    if (this.#smallestSize !== Infinity) {
-      const size = this.#table.capacity;
-      if (this.#smallestSize < size) at = writeInteger(out, at, 0x20, 31, this.#smallestSize);
-      at = writeInteger(out, at, 0x20, 31, size);
-      this.#smallestSize = Infinity;
+    if (this.#smallestSize !== null) at = this.#writeSizes(this.#smallestSize, out, at);
+    for (let index = 0; index < fields.length; index++) {
+      at = this.#writeField(fields[index]!, out, at);
     }
-    for (let index = 0; index < fields.length; index++) at = this.#field(fields[index], out, at);
     return at;
   }
 
-  #field(field: Field, out: Uint8Array, at: number): number {
-    const name = this.#names.get(field.name) ?? this.#meet(field.name);
-    const secret = field.sensitive || field.value.length < name.secretBelow;
-    const index = secret ? 0 : this.#indexOf(name, field);
-    if (index !== 0) return writeInteger(out, at, 0x80, 127, index);
+  #writeSizes(smallest: number, out: Uint8Array, at: number): number {
+    this.#smallestSize = null;
+    const size = this.#table.capacity;
+    if (smallest < size) at = writeInteger(out, at, Tag.RESIZE, Tag.RESIZE_MASK, smallest);
+    return writeInteger(out, at, Tag.RESIZE, Tag.RESIZE_MASK, size);
+  }
 
-    const nameIndex = name.staticIndex || (name.newest ? this.#index(name.newest) : 0);
-    if (!secret && this.#isWorthIndexing(name, field)) {
-      at = writeInteger(out, at, 0x40, 63, nameIndex);
-      this.#table.add(field);
-      name.newest = { value: field.value, serial: this.#table.added - 1, older: name.newest };
-      if (name.staticIndex === 0) this.#names.set(field.name, name);
-    } else at = writeInteger(out, at, secret ? 0x10 : 0, 15, nameIndex);
-    if (nameIndex === 0) at = writeString(out, at, field.name);
+  #writeField(field: Field, out: Uint8Array, at: number): number {
+    const name = this.#names.get(field.name) ?? this.#meet(field.name);
+    const isSecret = field.sensitive || field.value.length < name.rules.secretBelow;
+    const index = isSecret ? NO_INDEX : this.#indexOfValue(name, field.value);
+    if (index !== NO_INDEX) return writeInteger(out, at, Tag.INDEXED, Tag.INDEXED_MASK, index);
+
+    const nameIndex = this.#indexOfName(name);
+    if (isSecret) {
+      at = writeInteger(out, at, Tag.NEVER_ADDED, Tag.LITERAL_MASK, nameIndex);
+    } else if (this.#isWorthAdding(name, field)) {
+      at = writeInteger(out, at, Tag.ADDED, Tag.ADDED_MASK, nameIndex);
+      this.#add(name, field);
+    } else {
+      at = writeInteger(out, at, Tag.NOT_ADDED, Tag.LITERAL_MASK, nameIndex);
+    }
+    if (nameIndex === NO_INDEX) at = writeString(out, at, field.name);
     return writeString(out, at, field.value);
   }
 
-  /** Static names are few and stay. Any other is kept only while the table holds it. */
   #meet(text: string): Name {
-    const staticIndex = staticIndexOf(text);
-    const credential = text === "authorization" || text === "proxy-authorization";
-    const name: Name = {
-      staticIndex,
-      secretBelow: credential ? Infinity : text === "cookie" || text === "set-cookie" ? 20 : 0,
-      lastValue: staticIndex && VOLATILE.test(text) ? "" : null,
-      newest: null,
-    };
-    if (staticIndex) this.#names.set(text, name);
+    const name: Name = { rules: rulesFor(text), lastValue: "", newest: null };
+    if (name.rules.staticIndex !== NO_INDEX) this.#names.set(text, name);
     return name;
   }
 
-  #indexOf(name: Name, { name: text, value }: Field): number {
-    // Past index 16 no static field has a value.
-    for (let index = name.staticIndex; index !== 0 && index <= 16; index++) {
-      const candidate = this.#static[index - 1];
-      if (index > name.staticIndex && candidate.name !== text) break;
-      if (candidate.value === value) return index;
-    }
-    for (let entry = name.newest; entry !== null; entry = entry.older) {
-      if (entry.value === value) return this.#index(entry);
-      if (entry.older !== null && entry.older.serial < this.#table.oldest) entry.older = null;
-    }
-    return 0;
+  #add(name: Name, field: Field): void {
+    const serial = this.#table.added;
+    this.#table.add(field);
+    const older = name.newest;
+    name.newest = { value: field.value, serial, older };
+    if (older === null && name.rules.staticIndex === NO_INDEX) this.#names.set(field.name, name);
   }
 
-  #index(entry: Entry): number {
+  #forget(evicted: Field, serial: number): void {
+    const name = this.#names.get(evicted.name)!;
+    // Older entries are unlinked when a search reaches them.
+    if (name.newest!.serial !== serial) return;
+    name.newest = null;
+    if (name.rules.staticIndex === NO_INDEX) this.#names.delete(evicted.name);
+  }
+
+  #indexOfValue({ rules, newest }: Name, value: string): number {
+    const { staticValues } = rules;
+    for (let offset = 0; offset < staticValues.length; offset++) {
+      if (staticValues[offset] === value) return rules.staticIndex + offset;
+    }
+    for (let entry = newest; entry !== null; entry = entry.older) {
+      if (entry.value === value) return this.#indexOfEntry(entry);
+      if (entry.older !== null && entry.older.serial < this.#table.oldest) entry.older = null;
+    }
+    return NO_INDEX;
+  }
+
+  #indexOfName({ rules, newest }: Name): number {
+    if (rules.staticIndex !== NO_INDEX || newest === null) return rules.staticIndex;
+    return this.#indexOfEntry(newest);
+  }
+
+  #indexOfEntry(entry: Entry): number {
     return STATIC_LENGTH + this.#table.added - entry.serial;
   }
 
-  #isWorthIndexing(name: Name, field: Field): boolean {
-    if (field.size * 4 > this.#table.capacity * 3) return false;
-    if (name.lastValue === null || name.lastValue === field.value) return true;
+  #isWorthAdding(name: Name, field: Field): boolean {
+    if (field.size > this.#table.capacity * LARGEST_SHARE) return false;
+    if (!name.rules.isVolatile || name.lastValue === field.value) return true;
     name.lastValue = field.value;
     return false;
   }

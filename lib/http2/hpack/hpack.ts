@@ -10,6 +10,9 @@ import { DEFAULT_MAX_HEADER_LIST_SIZE } from "../protocol/limits.ts";
 import { FieldDecoder } from "./field_decoder.ts";
 import { encodedBound, FieldEncoder } from "./field_encoder.ts";
 
+/** Blocks share an array of about this size, as one for each would cost more than its encoding. */
+const SLAB_BYTES = 4096;
+
 function checkTableSize(size: number): number {
   return checkInteger("maxTableSize", size, 0, MAX_UNSIGNED_INT);
 }
@@ -78,8 +81,6 @@ export class HpackEncoder {
 
   /** Encodes one list. The block never changes, but may share its buffer with this encoder's others. */
   encode(headers: Http2HeadersInit): Uint8Array {
-    // Blocks share an array of about this size, as one for each would cost more than its encoding.
-    const SLAB_BYTES = 4096;
     const fields = snapshot(headers instanceof Http2Headers ? headers : new Http2Headers(headers));
     const bound = encodedBound(fields);
     if (this.#end + bound > this.#slab.length) {

@@ -15,8 +15,12 @@ export interface HuffmanCode {
   readonly lengths: Uint8Array;
   readonly codes: Int32Array;
   /** The symbols in the order of their codes. */
-  readonly sorted: readonly number[];
-  /** For each window: `first | second << 8 | count << 16 | bits << 24`, or 0 for a longer code. */
+  readonly sorted: Uint16Array;
+  /**
+   * For each window, the one or two symbols that it begins with, or 0 where the first code is
+   * longer than the window. From the low byte up: the bits that they take, how many they are, the
+   * first, and the second.
+   */
   readonly pairs: Int32Array;
 }
 
@@ -24,28 +28,42 @@ let built: HuffmanCode | undefined;
 
 /** The tables, built at first use so that importing costs nothing. */
 export function huffmanCode(): HuffmanCode {
-  if (built) return built;
-  const lengths = Uint8Array.from(LENGTHS, (digit) => parseInt(digit, 36));
-  const sorted = [...lengths.keys()].sort((a, b) => lengths[a] - lengths[b]);
-  const codes = new Int32Array(lengths.length);
-  sorted.reduce((previous, symbol) => {
-    codes[symbol] = codes[previous] + 1 << lengths[symbol] - lengths[previous];
-    return symbol;
-  });
+  built ??= build();
+  return built;
+}
 
+function build(): HuffmanCode {
+  const lengths = Uint8Array.from(LENGTHS, (digit) => parseInt(digit, 36));
+  const sorted = Uint16Array.from(lengths.keys())
+    .sort((a, b) => lengths[a]! - lengths[b]! || a - b);
+
+  // Each code is the one before plus one, with zeros added to reach its length.
+  const codes = new Int32Array(lengths.length);
+  let next = 0;
+  let length = 0;
+  for (const symbol of sorted) {
+    const code = next << (lengths[symbol]! - length);
+    codes[symbol] = code;
+    next = code + 1;
+    length = lengths[symbol]!;
+  }
+  return { lengths, codes, sorted, pairs: buildPairs(lengths, codes, sorted) };
+}
+
+function buildPairs(lengths: Uint8Array, codes: Int32Array, sorted: Uint16Array): Int32Array {
   const pairs = new Int32Array(1 << WINDOW_BITS);
-  const enter = (code: number, bits: number, entry: number): void => {
+  function enter(code: number, bits: number, count: number, first: number, second: number): void {
     const spare = WINDOW_BITS - bits;
-    pairs.fill(entry | bits << 24, code << spare, code + 1 << spare);
-  };
-  for (const first of sorted) {
-    if (lengths[first] > WINDOW_BITS) break;
-    enter(codes[first], lengths[first], first | 1 << 16);
-    for (const second of sorted) {
-      const bits = lengths[first] + lengths[second];
+    pairs.fill(bits | count << 8 | first << 16 | second << 24, code << spare, (code + 1) << spare);
+  }
+  const short = sorted.filter((symbol) => lengths[symbol]! <= WINDOW_BITS);
+  for (const first of short) {
+    enter(codes[first]!, lengths[first]!, 1, first, 0);
+    for (const second of short) {
+      const bits = lengths[first]! + lengths[second]!;
       if (bits > WINDOW_BITS) break;
-      enter(codes[first] << lengths[second] | codes[second], bits, first | second << 8 | 2 << 16);
+      enter(codes[first]! << lengths[second]! | codes[second]!, bits, 2, first, second);
     }
   }
-  return built = { lengths, codes, sorted, pairs };
+  return pairs;
 }

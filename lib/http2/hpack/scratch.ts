@@ -4,5 +4,7 @@ let kept: Uint8Array | undefined;
 
 /** At least `length` bytes to work in, valid until the next call. Large ones are not kept. */
 export function scratch(length: number): Uint8Array {
-  return length > KEPT_LENGTH ? new Uint8Array(length) : kept ??= new Uint8Array(KEPT_LENGTH);
+  if (length > KEPT_LENGTH) return new Uint8Array(length);
+  kept ??= new Uint8Array(KEPT_LENGTH);
+  return kept;
 }
