@@ -1,5 +1,6 @@
 // Engines' own searches take haystack times needle steps on some repetitive input. These do not.
 import { checkWhole } from "../internal/arguments.ts";
+import { skipOthers } from "../internal/bytes/words.ts";
 import { EXACT, fold, type Folding, UNICODE } from "./case.ts";
 import { difference } from "./comparison.ts";
 import { codeAt, type Codes, holdsBytes, LONG, type Span, subarrayOf } from "./span.ts";
@@ -94,10 +95,24 @@ function find(
   return scan(text, needle, from + tried * step, places - tried, step, folding);
 }
 
+let isJavaScriptCore: boolean | undefined;
+
+/**
+ * JavaScriptCore searches a typed array with SIMD, ten times as fast as we can by words. V8 goes a
+ * byte at a time. Only the former gives its errors a `line`; a wrong guess would cost only time.
+ */
+function hasVectorSearch(): boolean {
+  isJavaScriptCore ??= "line" in new Error();
+  return isJavaScriptCore;
+}
+
 function indexOfCode(text: Span<Uint8Array>, code: number, from: number): number {
   // A Buffer would cut a larger code down to a byte.
   if (code > 0xff) return -1;
-  return subarrayOf(text).indexOf(code, from);
+  const { view, offset, length } = text;
+  const byWords = view !== undefined && from < length && !hasVectorSearch();
+  const skipped = byWords ? skipOthers(view, offset + from, length - from, code) : 0;
+  return subarrayOf(text).indexOf(code, from + skipped);
 }
 
 /** The first match at or after `start`, or -1. Not even an empty needle matches past the end. */

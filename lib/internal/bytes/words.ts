@@ -27,12 +27,30 @@ export function skipSame(
     // The `| 0` spares the engine a check for overflow on each sum.
     const i = aStart + done | 0;
     const j = bStart + done | 0;
-    if (
-      a.getInt32(i, true) ^ b.getInt32(j, true) |
+    const differing = a.getInt32(i, true) ^ b.getInt32(j, true) |
       a.getInt32(i + 4 | 0, true) ^ b.getInt32(j + 4 | 0, true) |
       a.getInt32(i + 8 | 0, true) ^ b.getInt32(j + 8 | 0, true) |
-      a.getInt32(i + 12 | 0, true) ^ b.getInt32(j + 12 | 0, true)
-    ) break;
+      a.getInt32(i + 12 | 0, true) ^ b.getInt32(j + 12 | 0, true);
+    if (differing !== 0) break;
+  }
+  return done;
+}
+
+/**
+ * A number of leading bytes, at most `length`, none of which is `byte`. It stops within 16 bytes of
+ * the first that is, or that differs from it in the high bit, as none does in ASCII text.
+ */
+export function skipOthers(view: DataView, start: number, length: number, byte: number): number {
+  const pattern = Math.imul(byte, ONES);
+  let done = 0;
+  for (; done < length - 16; done += 16) {
+    const at = start + done | 0;
+    // A match gives a zero byte, and taking one from that sets its high bit.
+    const marks = (view.getInt32(at, true) ^ pattern) - ONES |
+      (view.getInt32(at + 4 | 0, true) ^ pattern) - ONES |
+      (view.getInt32(at + 8 | 0, true) ^ pattern) - ONES |
+      (view.getInt32(at + 12 | 0, true) ^ pattern) - ONES;
+    if ((marks & HIGH_BITS) !== 0) break;
   }
   return done;
 }

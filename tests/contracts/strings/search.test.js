@@ -105,6 +105,18 @@ property("one far character is found at any place, and not just outside", [
   }
 }, { runs: 200, examples: [["A", 3, 30]] });
 
+property("one character is found at each place in a long run of bytes with the same high bit", [
+  byteChar,
+  fc.integer({ min: 1, max: 0x7f }),
+  fc.nat(20),
+], (char, difference, start) => {
+  const run = String.fromCharCode(char.charCodeAt(0) ^ difference).repeat(300);
+  for (let at = 0; at <= run.length; at++) {
+    const text = (run.slice(0, at) + char + run).slice(0, run.length);
+    assertEquals(viewOf(text, char.repeat(20)).indexOf(char, start), text.indexOf(char, start));
+  }
+}, { runs: 20 });
+
 /** Unlike a native search, not even an empty needle matches past the end. */
 const staticIndexOf = (text, needle, start) =>
   start > text.length ? -1 : text.indexOf(needle, start);
