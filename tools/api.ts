@@ -64,8 +64,8 @@ export function describeApi(): string {
   }
 
   // The main entry comes last, since it repeats the others.
-  const [main, ...others] = Object.entries(entries());
-  const parts = [...others, main].flatMap(([name, source]) => {
+  const all = Object.entries(entries());
+  const parts = [...all.slice(1), ...all.slice(0, 1)].flatMap(([name, source]) => {
     const module = checker.getSymbolAtLocation(program.getSourceFile(declarationFile(source))!)!;
     return [`// ===== ${name}`, ...declareExports(module)];
   });

@@ -32,9 +32,10 @@ const CHECKS: Record<string, () => Iterable<string>> = {
 };
 
 function faultsOf(name: string): string[] {
-  if (!Object.hasOwn(CHECKS, name)) return [`Expected one of ${Object.keys(CHECKS).join(", ")}`];
+  const check = Object.hasOwn(CHECKS, name) ? CHECKS[name] : undefined;
+  if (check === undefined) return [`Expected one of ${Object.keys(CHECKS).join(", ")}`];
   try {
-    return [...CHECKS[name]()];
+    return [...check()];
   } catch (error) {
     return [(error as Error).message];
   }

@@ -22,5 +22,5 @@ export function fold(code: number, folding: Folding): number {
   if (folding === UNICODE && code > 0x7f) return foldUnicode(code);
   // No branch, as one would be mispredicted all through mixed text.
   const isUpperCase = (code - UPPER_A) >>> 0 < 26;
-  return code | (Number(isUpperCase) * CASE_BIT);
+  return code | (+isUpperCase * CASE_BIT);
 }

@@ -27,7 +27,7 @@ export function difference(
       ? rights.charCodeAt(rightStart + index)
       : rights[rightStart + index]!;
     const isLetter = ((left | CASE_BIT) - LOWER_A) >>> 0 < 26;
-    const differingBits = (left ^ right) & ~(Number(isLetter) * caseBit);
+    const differingBits = (left ^ right) & ~(+isLetter * caseBit);
     if (differingBits !== 0 && fold(left, folding) !== fold(right, folding)) return left - right;
   }
   return 0;

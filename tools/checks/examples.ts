@@ -28,7 +28,7 @@ const CLOUDFLARE_SOCKETS = `export declare function connect(
 
 function* examplesIn(file: string): Generator<Example> {
   const text = readText(file);
-  for (const { 1: margin, 2: marks, 3: body, index } of text.matchAll(BLOCK)) {
+  for (const { 1: margin = "", 2: marks = "", 3: body = "", index } of text.matchAll(BLOCK)) {
     const code = body.split("\n").map((line) => line.slice(margin.length)).join("\n");
     const servesForEver = /\b(listen|serve)\(/.test(code) && !/await using|\.close\(\)/.test(code);
     yield {
