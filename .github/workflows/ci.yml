@@ -22,3 +22,5 @@ jobs:
           cache: npm
           cache-dependency-path: "**/package-lock.json"
       - run: .ci/run
+      - name: Run the suite on the real @std/assert
+        run: PATH="$PWD/node_modules/.bin:$PATH:/usr/sbin" deno task test:std

@@ -36,13 +36,13 @@ for (
   const [usual] = Object.keys(OPERATIONS[role]);
   const initial = role === "consumer" ? range(5) : [];
 
-  function prepared(start) {
+  const prepared = (start) => {
     const queue = makeQueue(Type, ROOM, { start });
     // Some nodes are used again, and some are new.
     queue.drain(() => {}, queue.fill(() => 0, 2));
     for (const element of initial) queue.offer(element);
     return queue;
-  }
+  };
 
   /** A program that goes on after a refusal, and returns what it moved and how often it was refused. */
   const actor = ({ buffer }, methods, first) => () => {
@@ -59,14 +59,14 @@ for (
     return outcome;
   };
 
-  function assertNothingLostOrRepeated(queue, outcomes) {
+  const assertNothingLostOrRepeated = (queue, outcomes) => {
     const moved = outcomes.flatMap(({ moved }) => moved);
     const size = queue.size();
     const left = drained(queue);
     assertEquals(size, left.length);
     if (role === "producer") assertEquals(ascending(left), ascending(moved));
     else assertEquals([...ascending(moved), ...left], initial);
-  }
+  };
 
   const script = fc.array(fc.constantFrom(...Object.keys(OPERATIONS[role])), { maxLength: 4 });
   property(
