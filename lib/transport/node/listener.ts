@@ -13,7 +13,7 @@ import {
 import { Http2MultiplexCodec, type Http2Options } from "../../http2/mod.ts";
 import { FAULT_MILLIS } from "../linger.ts";
 import { hasVersion, keepAccepting, prepareSignals } from "./descriptors.ts";
-import { createTlsServer, replaceIdentity } from "./tls_server.ts";
+import { createTlsServer, updateTlsServer } from "./tls_server.ts";
 
 /** Whatever runs on an accepted socket. */
 export interface Accepted {
@@ -77,6 +77,7 @@ export class Listener {
   /** Every TCP socket, including those that are still in their TLS handshake. */
   readonly #sockets = new Set<Socket>();
   readonly #accepted = new Set<Accepted>();
+  #tls: TlsOptions | undefined;
   #takesHandshakes = true;
   #closed: Promise<void> | undefined;
 
@@ -84,6 +85,7 @@ export class Listener {
     const { tls, handshakeTimeoutMillis } = options;
     const accept = (socket: Socket): void => this.#accept(socket);
     this.#options = options;
+    this.#tls = tls && { ...tls };
     this.#server = tls === undefined
       ? createServer(accept)
       : createTlsServer(checkObject("tls", tls), handshakeTimeoutMillis, accept);
@@ -107,16 +109,17 @@ export class Listener {
     server.on("error", this.#options.onError);
     keepAccepting(server);
 
-    const scheme = this.#options.tls ? "https" : "http";
+    const scheme = this.#tls ? "https" : "http";
     if (path !== undefined) return { port: 0, url: `${scheme}://localhost` };
     const bound = (server.address() as AddressInfo).port;
     const host = isIPv6(hostname) ? `[${hostname}]` : hostname;
     return { port: bound, url: `${scheme}://${host}:${bound}` };
   }
 
-  /** Gives later handshakes these options. The listener must have been made with `tls`. */
-  replaceIdentity(tls: TlsOptions): void {
-    replaceIdentity(this.#server as TlsServer, tls);
+  /** Gives later handshakes these options, over those that it has. */
+  updateTls(changes: TlsOptions): void {
+    if (this.#tls === undefined) throw new TypeError("updateTls needs a server that has tls");
+    this.#tls = updateTlsServer(this.#server as TlsServer, this.#tls, changes);
   }
 
   /** Stops listening, closes all that it accepted, and resolves when every socket is gone. */

@@ -36,10 +36,20 @@ export function createTlsServer(
   }, accept).on("tlsClientError", (_error, socket) => socket.destroy());
 }
 
-/** Gives later handshakes these certificates. Bad ones throw, and the old ones stay. */
-export function replaceIdentity(server: Server, options: TlsOptions): void {
+/** Changes the options of later handshakes, and gives them all. Bad ones change nothing. */
+export function updateTlsServer(server: Server, old: TlsOptions, changes: TlsOptions): TlsOptions {
+  const options = { ...old };
+  // A certificate in one form replaces one in the other.
+  if (changes.key && changes.cert) delete options.pfx;
+  if (changes.pfx) {
+    delete options.key;
+    delete options.cert;
+  }
+  Object.assign(options, changes);
   checkIdentity(options);
+  // `setSecureContext` forgets every option that it is not given, `ca` among them.
   server.setSecureContext(withoutRenegotiation(options));
+  return options;
 }
 
 /** Turns away a client that speaks HTTP/2 without having agreed on it (RFC 9113, section 3.3). */
