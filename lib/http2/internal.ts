@@ -5,3 +5,4 @@ export { Field } from "./protocol/field.ts";
 export { snapshot, wrapFields } from "./protocol/headers.ts";
 export { resolveLimits, resolveSettings } from "./protocol/limits.ts";
 export { ByteCollector, copy, NO_BYTES } from "./frames/byte_collector.ts";
+export { markCutShort } from "./multiplex/stream_channel.ts";

@@ -31,6 +31,8 @@ const RUNTIME_GLOBALS = /^(Deno|Bun|Buffer|process|require|setImmediate)$/;
 const ENGINE = "lib/http2/";
 /** All that the layers above the engine may import of it. */
 const ENGINE_DOORS = ["lib/http2/mod.ts", "lib/http2/internal.ts"];
+const CONNECTION = "lib/http2/connection/";
+const CONNECTION_DOOR = "lib/http2/connection/mod.ts";
 const TIMER_FILE = "lib/internal/alarm.ts";
 const TIMERS = /^set(Timeout|Interval)$/;
 
@@ -51,6 +53,11 @@ function importFault(file: string, specifier: string): string | null {
     if (target === TIMER_FILE) return "the engine must own no timer";
   } else if (target.startsWith(ENGINE) && !ENGINE_DOORS.includes(target)) {
     return `the engine is used only through ${ENGINE_DOORS.join(" and ")}`;
+  }
+  if (target.startsWith(CONNECTION) && !file.startsWith(CONNECTION) && target !== CONNECTION_DOOR) {
+    if (layerOf(file) > layerOf(target)) {
+      return `a connection is used only through ${CONNECTION_DOOR}`;
+    }
   }
   return layerOf(target) > layerOf(file) ? "that is against the layer order" : null;
 }

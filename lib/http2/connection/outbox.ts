@@ -1,107 +1,171 @@
-// Checks what the application writes, and queues it. A write that throws changes nothing.
-import { checkInteger, describe } from "../../internal/arguments.ts";
-import { detach, NO_BYTES } from "../frames/byte_collector.ts";
-import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
-import {
-  DEFAULT_MAX_FRAME_SIZE,
-  FRAME_HEADER_LENGTH,
-  headerListSizeExceeded,
-} from "../protocol/codec_util.ts";
-import { refuseMistake } from "../protocol/errors.ts";
-import { type Field, listSize } from "../protocol/field.ts";
-import { snapshot } from "../protocol/headers.ts";
-import { Http2DataFrame, Http2HeadersFrame, Http2UnknownFrame } from "./channel_frames.ts";
-import type { Message } from "./message_rules.ts";
-import type { Shared } from "./shared.ts";
-import { RESERVED, Stream, type WriteCallback } from "./stream.ts";
+import { detach } from "../frames/byte_collector.ts";
+import { DEFAULT_MAX_FRAME_SIZE, FRAME_HEADER_LENGTH } from "../protocol/codec_util.ts";
+import type { Field } from "../protocol/field.ts";
+import type { Http2DataFrame, Http2HeadersFrame, Http2UnknownFrame } from "./stream_frames.ts";
+import type { WriteCallback } from "./stream_listener.ts";
 
-export function checkBegun(stream: Stream, frame: unknown): void {
-  if (stream.awaitsHead) {
-    refuseMistake(`A stream's first write must be HEADERS, got ${describe(frame)}`);
+/** From this many waiting writes on, what each costs beyond its bytes begins to matter. */
+const BACKLOG = 16;
+/** About what a write and the array of its bytes take on the heap. */
+const WRITE_OVERHEAD = 384;
+const TINY_WRITE = 2048;
+
+interface Queued {
+  readonly callback: WriteCallback | undefined;
+  /** What it counts for beyond its bytes. */
+  readonly overhead: number;
+  next: Write | null;
+}
+
+export interface HeadersWrite extends Queued {
+  readonly kind: "headers";
+  readonly fields: readonly Field[];
+  /** Whether it is a 1xx head. */
+  readonly interim: boolean;
+  readonly endStream: boolean;
+  readonly padding: number;
+}
+
+export interface DataWrite extends Queued {
+  readonly kind: "data";
+  bytes: Uint8Array;
+  /** How many of the bytes have left. */
+  sent: number;
+  readonly endStream: boolean;
+  readonly padding: number;
+}
+
+interface ExtensionWrite extends Queued {
+  readonly kind: "extension";
+  bytes: Uint8Array;
+  readonly frameType: number;
+  readonly flags: number;
+}
+
+export type Write = HeadersWrite | DataWrite | ExtensionWrite;
+
+/** The writes of one stream that wait to leave, and what they hold. */
+export class Outbox {
+  #first: Write | null = null;
+  #last: Write | null = null;
+  #count = 0;
+  /** How many have been flushed, and so may leave. */
+  #flushed = 0;
+  #heldBytes = 0;
+  /** Set from when the peer holds a write back until all have left. */
+  #heldBack = false;
+
+  get heldBytes(): number {
+    return this.#heldBytes;
+  }
+
+  /** The next write that may leave. */
+  get next(): Write | null {
+    return this.#flushed > 0 ? this.#first : null;
+  }
+
+  addHeaders(
+    { endStream, padding }: Http2HeadersFrame,
+    fields: readonly Field[],
+    interim: boolean,
+    callback: WriteCallback | undefined,
+  ): void {
+    const overhead = this.#overhead();
+    this.#add({
+      kind: "headers",
+      callback,
+      overhead,
+      next: null,
+      fields,
+      interim,
+      endStream,
+      padding,
+    });
+  }
+
+  addData(frame: Http2DataFrame, callback: WriteCallback | undefined): void {
+    const { endStream, padding } = frame;
+    const bytes = this.#hold(frame.content);
+    const overhead = this.#overhead();
+    this.#add({ kind: "data", callback, overhead, next: null, bytes, sent: 0, endStream, padding });
+  }
+
+  addExtension(frame: Http2UnknownFrame, callback: WriteCallback | undefined): void {
+    const { frameType, flags } = frame;
+    const bytes = this.#hold(frame.content);
+    const overhead = this.#overhead() + FRAME_HEADER_LENGTH;
+    this.#add({ kind: "extension", callback, overhead, next: null, bytes, frameType, flags });
+  }
+
+  flush(): void {
+    this.#flushed = this.#count;
+  }
+
+  /** Notes that some bytes of the next write have left. */
+  countSent(write: DataWrite, length: number): void {
+    write.sent += length;
+    this.#heldBytes -= length;
+  }
+
+  /** Removes the next write, which has left. */
+  remove(write: Write): void {
+    this.#first = write.next;
+    this.#count--;
+    this.#flushed--;
+    this.#heldBytes -= write.overhead;
+    if (write.kind === "extension") this.#heldBytes -= write.bytes.length;
+    if (this.#first !== null) return;
+    this.#last = null;
+    this.#heldBack = false;
+  }
+
+  /** Notes that the writes may wait long, so that a frame passed on must not hold its input chunk. */
+  holdBack(): void {
+    if (this.#heldBack) return;
+    this.#heldBack = true;
+    for (let write = this.#first; write !== null; write = write.next) {
+      if (write.kind !== "headers") write.bytes = detachFrame(write.bytes);
+    }
+  }
+
+  /** Drops every write, and gives their callbacks. */
+  discard(): WriteCallback[] {
+    const callbacks = [];
+    for (let write = this.#first; write !== null; write = write.next) {
+      if (write.callback) callbacks.push(write.callback);
+    }
+    this.#first = null;
+    this.#last = null;
+    this.#count = 0;
+    this.#flushed = 0;
+    this.#heldBytes = 0;
+    return callbacks;
+  }
+
+  isEmpty(): boolean {
+    return this.#first === null;
+  }
+
+  #overhead(): number {
+    return this.#count >= BACKLOG ? WRITE_OVERHEAD : 0;
+  }
+
+  #hold(bytes: Uint8Array): Uint8Array {
+    this.#heldBytes += bytes.length;
+    const waits = this.#heldBack || (this.#count >= BACKLOG && bytes.length < TINY_WRITE);
+    return waits ? detachFrame(bytes) : bytes;
+  }
+
+  #add(write: Write): void {
+    if (this.#last === null) this.#first = write;
+    else this.#last.next = write;
+    this.#last = write;
+    this.#count++;
+    this.#heldBytes += write.overhead;
   }
 }
 
-function checkExtension(frame: unknown, rule: string): asserts frame is Http2UnknownFrame {
-  if (!(frame instanceof Http2UnknownFrame)) {
-    return refuseMistake(`${rule}, got ${describe(frame)}`);
-  }
-  // The peer may lower its limit while a frame waits, so only the protocol's minimum is safe.
-  checkInteger("An unknown frame's length", frame.content.length, 0, DEFAULT_MAX_FRAME_SIZE);
-}
-
-/** The message that we are sending on a stream. */
-function openMessage(shared: Shared, stream: Stream): Message {
-  const message = shared.server ? stream.response : stream.request;
-  if (message.ended) refuseMistake("This side of the stream has already ended");
-  return message;
-}
-
-function checkSize(shared: Shared, stream: Stream, fields: readonly Field[]): void {
-  const limit = shared.remote.maxHeaderListSize;
-  if (listSize(fields) > limit) headerListSizeExceeded(stream.id, limit, false);
-}
-
-/** Queues any stream frame but a reset, which does not wait. */
-export function queueWrite(
-  shared: Shared,
-  stream: Stream,
-  frame: unknown,
-  callback: WriteCallback | undefined,
-): void {
-  let type = DATA;
-  let flags = 0;
-  let fields = null;
-  let bytes = NO_BYTES;
-  let padding = 0;
-  if (frame instanceof Http2HeadersFrame) {
-    type = HEADERS;
-    fields = snapshot(frame.headers);
-    const message = openMessage(shared, stream);
-    checkSize(shared, stream, fields);
-    refuseMistake(message.headers(fields, frame.endStream, shared.remote));
-  } else if (frame instanceof Http2DataFrame) {
-    checkBegun(stream, frame);
-    bytes = frame.content;
-    refuseMistake(openMessage(shared, stream).data(bytes.length, frame.endStream));
-  } else {
-    checkExtension(frame, "A stream channel writes only stream frames");
-    checkBegun(stream, frame);
-    ({ frameType: type, flags, content: bytes } = frame);
-    stream.pendingBytes += FRAME_HEADER_LENGTH;
-  }
-  if (!(frame instanceof Http2UnknownFrame)) {
-    flags = frame.endStream ? END_STREAM : 0;
-    padding = frame.padding;
-  }
-  // In a backlog, tiny views that a proxy passes on must not each hold a whole input chunk.
-  if (stream.writes.size() >= 16 && bytes.length < 2048) bytes = detach(bytes);
-  stream.pendingBytes += bytes.length;
-  stream.writes.offer({ type, flags, fields, bytes, padding, callback, sent: 0 });
-}
-
-/** Sends an unknown frame on stream 0. */
-export function writeExtension(shared: Shared, frame: unknown): void {
-  checkExtension(frame, "A connection writes only unknown frames");
-  shared.writer.frame(frame.frameType, frame.flags, 0, frame.content);
-  shared.writer.controlFrames++;
-}
-
-/** Promises a stream at once, which puts the promise ahead of any frame that refers to it. */
-export function promiseStream(shared: Shared, parent: Stream, fields: readonly Field[]): Stream {
-  if (!shared.server || parent.local) {
-    refuseMistake("Only a server can push, on a stream that a client opened");
-  }
-  if (!shared.remote.enablePush) refuseMistake("The client has not set enablePush");
-  openMessage(shared, parent);
-  checkSize(shared, parent, fields);
-  const stream = new Stream(true);
-  refuseMistake(stream.request.promisedHeaders(fields));
-
-  shared.streams.add(stream);
-  if (stream.refused) return stream;
-  stream.remoteEnded = true;
-  shared.start(stream, RESERVED);
-  shared.sendHeaders(parent.id, fields, 0, 0, stream.id);
-  shared.writer.controlFrames++;
-  return stream;
+/** A view that is longer than a frame is the application's own, and is left to it. */
+function detachFrame(bytes: Uint8Array): Uint8Array {
+  return bytes.length <= DEFAULT_MAX_FRAME_SIZE ? detach(bytes) : bytes;
 }

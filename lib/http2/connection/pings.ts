@@ -1,56 +1,48 @@
 import type { FrameWriter } from "../frames/frame_writer.ts";
-import type { Http2Limits } from "../protocol/limits.ts";
-import type { WriteCallback } from "./stream.ts";
+import type { WriteCallback } from "./stream_listener.ts";
 
-/** Matches our PINGs with their answers, and keeps watch over a silent connection. */
+interface SentPing {
+  readonly content: bigint;
+  readonly onAnswer: WriteCallback | null;
+  /** Whether its answer is kept from the application. */
+  readonly hidden: boolean;
+}
+
+/** Matches our PINGs with their answers. */
 export class Pings {
   readonly #writer: FrameWriter;
-  readonly #limits: Http2Limits;
-  readonly #unanswered = new Map<bigint, WriteCallback>();
-  #next = 1n;
-  /** When the silence since the latest input calls for a PING. */
-  #probeAt = Infinity;
-  /** Whether the keep-alive PING has left. Any input answers it. */
-  #probed = false;
-  /** When `checkAlive` is next due. Input does not move it, which spares the transport's timer. */
-  deadline = Infinity;
+  /** In the order sent, so that of two with the same content each gets its own answer. */
+  readonly #unanswered: SentPing[] = [];
+  #lastContent = 0n;
 
-  constructor(writer: FrameWriter, limits: Http2Limits) {
+  constructor(writer: FrameWriter) {
     this.#writer = writer;
-    this.#limits = limits;
   }
 
-  send(callback: WriteCallback): void {
-    this.#unanswered.set(this.#next, callback);
-    this.#writer.ping(this.#next++, false);
+  send(onAnswer: WriteCallback, { hidden = false } = {}): void {
+    this.#lastContent++;
+    this.#send({ content: this.#lastContent, onAnswer, hidden });
   }
 
-  answered(content: bigint): void {
-    this.#unanswered.get(content)?.(null);
-    this.#unanswered.delete(content);
+  /** Sends the application's own, which reads the answer for itself. */
+  sendContent(content: bigint): void {
+    this.#send({ content, onAnswer: null, hidden: false });
   }
 
-  heard(clock: () => number): void {
-    if (this.#limits.keepAliveIntervalMillis === Infinity) return;
-    this.#probeAt = clock() + this.#limits.keepAliveIntervalMillis;
-    this.#probed = false;
-    this.deadline = Math.min(this.deadline, this.#probeAt);
-  }
-
-  /** Sends a PING after one silence, and gives false after a second. */
-  checkAlive(now: number): boolean {
-    if (now < this.deadline) return true;
-    if (this.#probed) return false;
-    this.deadline = this.#probeAt;
-    if (now < this.deadline) return true;
-    this.#writer.ping(0n, false);
-    this.#probed = true;
-    this.deadline = now + this.#limits.keepAliveTimeoutMillis;
-    return true;
+  /** Takes an answer, and says whether the application may see it. */
+  answered(content: bigint): boolean {
+    const index = this.#unanswered.findIndex((ping) => ping.content === content);
+    const [ping] = index < 0 ? [] : this.#unanswered.splice(index, 1);
+    ping?.onAnswer?.(null);
+    return !ping?.hidden;
   }
 
   fail(error: Error): void {
-    for (const callback of this.#unanswered.values()) callback(error);
-    this.#unanswered.clear();
+    for (const { onAnswer } of this.#unanswered.splice(0)) onAnswer?.(error);
+  }
+
+  #send(ping: SentPing): void {
+    this.#unanswered.push(ping);
+    this.#writer.ping(ping.content, false);
   }
 }

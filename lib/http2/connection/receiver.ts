@@ -1,87 +1,164 @@
-import { type Frame, type FrameListener, readPing } from "../frames/frame_parser.ts";
-import * as Type from "../frames/frame_type.ts";
-import { readSettings } from "../frames/settings_payload.ts";
-import { MAX_INITIAL_WINDOW_SIZE } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception, refusePeer } from "../protocol/errors.ts";
-import { Http2GoAwayFrame, Http2PingFrame, Http2UnknownFrame } from "./channel_frames.ts";
-import { HeaderBlocks } from "./header_blocks.ts";
-import { credit, WINDOW_OVERFLOW } from "./scheduler.ts";
-import { receiveSettings, receiveSettingsAck } from "./settings_exchange.ts";
-import type { Shared } from "./shared.ts";
-import { receiveGoAway } from "./shutdown.ts";
+import { type FrameHead, hasFlag } from "../frames/frame_head.ts";
 import {
-  faultStream,
-  findStream,
-  receiveData,
-  receiveReset,
-  SELF_DEPENDENCY,
-} from "./stream_receiver.ts";
+  type Content,
+  type FrameListener,
+  parsePriorityUpdate,
+  type TreePriority,
+} from "../frames/frame_parser.ts";
+import * as Type from "../frames/frame_type.ts";
+import { Http2Error, Http2Exception, protocolError } from "../protocol/errors.ts";
+import { type SettingEntry, unknownOf } from "../protocol/settings.ts";
+import {
+  Http2GoAwayFrame,
+  Http2PingFrame,
+  Http2PriorityFrame,
+  Http2SettingsAckFrame,
+  Http2SettingsFrame,
+  Http2WindowUpdateFrame,
+} from "./control_frames.ts";
+import { type DecodedFields, endsBlock } from "./header_reader.ts";
+import { applyRemoteSettings, enforceLocalSettings, type Parts } from "./parts.ts";
+import { Http2UnknownFrame } from "./stream_frames.ts";
+import { SELF_DEPENDENCY, type StreamAcceptor, StreamReceiver } from "./stream_receiver.ts";
 
-/** Reads the peer's frames and hands each to the part that it concerns. */
+/** Hears of the input that concerns no stream of its own. */
+export interface InputListener extends StreamAcceptor {
+  /** A frame of the connection, already acted on. */
+  onRead(frame: unknown): void;
+}
+
+/** Takes the peer's frames and hands each to the part that it concerns. */
 export class Receiver implements FrameListener {
-  readonly #shared: Shared;
-  readonly #blocks: HeaderBlocks;
+  readonly #parts: Parts;
+  readonly #listener: InputListener;
+  readonly #streams: StreamReceiver;
+  /** Takes the fields of a block that goes on in CONTINUATION frames. */
+  #onBlock: ((fields: DecodedFields) => void) | null = null;
 
-  constructor(shared: Shared) {
-    this.#shared = shared;
-    this.#blocks = new HeaderBlocks(shared);
+  constructor(parts: Parts, listener: InputListener) {
+    this.#parts = parts;
+    this.#listener = listener;
+    this.#streams = new StreamReceiver(parts, listener);
   }
 
-  onFrameHead(frame: Frame): void {
-    this.#blocks.checkOrder(frame);
-    if (this.#shared.greeted || (frame.type === Type.SETTINGS && !(frame.flags & Type.ACK))) return;
-    refusePeer(`The peer must begin with its own SETTINGS, got ${Type.frameName(frame.type)}`);
+  onFrameHead(head: FrameHead): void {
+    this.#parts.headerReader.checkOrder(head);
+    if (this.#parts.settings.greeted) return;
+    if (head.type === Type.SETTINGS && !hasFlag(head, Type.ACK)) return;
+    const name = Type.frameName(head.type);
+    throw protocolError(`The peer must begin with its own SETTINGS, got ${name}`);
   }
 
-  onFrame(frame: Frame, bytes: Uint8Array, start: number, end: number): void {
-    if (frame.type === Type.DATA) receiveData(this.#shared, frame, bytes, start, end);
-    else if (Type.hasBlock(frame.type)) this.#blocks.add(frame, bytes, start, end);
-    else this.#onRareFrame(frame, bytes, start, end);
+  onData(head: FrameHead, content: Content): void {
+    this.#streams.data(head.streamId, head.length, content, hasFlag(head, Type.END_STREAM));
   }
 
-  onStreamFault(frame: Frame, code: number, message: string): void {
+  onHeaders(head: FrameHead, priority: TreePriority | null, fragment: Content): void {
+    const { streamId } = head;
+    const start = {
+      streamId,
+      endStream: hasFlag(head, Type.END_STREAM),
+      padding: fragment.padding,
+      dependsOnItself: priority?.dependency === streamId,
+    };
+    // A whole block, as nearly all are, needs no closure.
+    if (endsBlock(head)) {
+      this.#streams.headers(start, this.#parts.headerReader.finish(head, fragment));
+    } else this.#beginBlock(head, fragment, this.#streams.headers.bind(this.#streams, start));
+    if (priority !== null && !start.dependsOnItself) this.#showPriority(streamId, priority);
+  }
+
+  onPushPromise(head: FrameHead, promisedId: number, fragment: Content): void {
+    const { streamId } = head;
+    this.#beginBlock(
+      head,
+      fragment,
+      (fields) => this.#streams.promise(streamId, promisedId, fields),
+    );
+  }
+
+  onContinuation(head: FrameHead, fragment: Content): void {
+    const { headerReader } = this.#parts;
+    if (endsBlock(head)) this.#onBlock?.(headerReader.finish(head, fragment));
+    else headerReader.add(head, fragment);
+  }
+
+  onPriority(head: FrameHead, priority: TreePriority): void {
+    if (priority.dependency !== head.streamId) this.#showPriority(head.streamId, priority);
+    else this.onStreamFault(head, Http2Error.PROTOCOL_ERROR, SELF_DEPENDENCY);
+  }
+
+  onReset(head: FrameHead, code: number): void {
+    this.#streams.reset(head.streamId, code);
+  }
+
+  onSettings(_head: FrameHead, entries: SettingEntry[]): void {
+    const { settings, writer, options } = this.#parts;
+    settings.greet();
+    const frame = new Http2SettingsFrame(applyRemoteSettings(this.#parts, entries));
+    if (options.readControlFrames) frame.unknownSettings = unknownOf(entries);
+    writer.settingsAck();
+    this.#listener.onRead(frame);
+  }
+
+  onSettingsAck(): void {
+    const { changes, onAcknowledged } = this.#parts.settings.acknowledge();
+    enforceLocalSettings(this.#parts, changes);
+    onAcknowledged?.(null);
+    if (this.#showsControl()) this.#listener.onRead(new Http2SettingsAckFrame({ ...changes }));
+  }
+
+  onPing(_head: FrameHead, content: bigint, ack: boolean): void {
+    if (!ack) this.#parts.writer.ping(content, true);
+    else if (!this.#parts.pings.answered(content)) return;
+    this.#listener.onRead(new Http2PingFrame(content, ack));
+  }
+
+  onGoAway(_head: FrameHead, lastStreamId: number, code: number, debugData: Uint8Array): void {
+    const frame = new Http2GoAwayFrame(lastStreamId, code, debugData);
+    this.#parts.shutdown.receive(frame, () => {
+      for (const stream of this.#parts.streams.all()) stream.listener.onEvent(frame);
+      this.#listener.onRead(frame);
+    });
+  }
+
+  onWindowUpdate({ streamId }: FrameHead, increment: number): void {
+    if (streamId === 0) this.#parts.scheduler.creditConnection(increment);
+    else this.#streams.windowUpdate(streamId, increment);
+    if (this.#showsControl()) {
+      this.#listener.onRead(new Http2WindowUpdateFrame(streamId, increment));
+    }
+  }
+
+  onExtension(head: FrameHead, payload: Uint8Array): void {
+    if (head.type === Type.PRIORITY_UPDATE) {
+      const { streamId, value } = parsePriorityUpdate(head, payload);
+      this.#parts.priorities.takeUpdate(streamId, value);
+    }
+    const frame = new Http2UnknownFrame(head.type, head.flags, payload);
+    if (head.streamId === 0) this.#listener.onRead(frame);
+    else this.#parts.streams.get(head.streamId)?.listener.onRead(frame);
+  }
+
+  onStreamFault(head: FrameHead, code: number, message: string): void {
     // PRIORITY is checked in every state, and a finished stream can no longer be reset.
-    if (frame.type === Type.PRIORITY && this.#shared.streams.hasFinished(frame.streamId)) {
+    if (head.type === Type.PRIORITY && this.#parts.streams.closed.hasFinished(head.streamId)) {
       throw new Http2Exception(code, message);
     }
-    faultStream(this.#shared, frame.streamId, code, message);
+    this.#streams.fault(head.streamId, code, message);
   }
 
-  #onRareFrame(frame: Frame, bytes: Uint8Array, start: number, end: number): void {
-    const shared = this.#shared;
-    const { streamId, value } = frame;
-    const ack = (frame.flags & Type.ACK) !== 0;
-    switch (frame.type) {
-      case Type.PRIORITY:
-        if (value !== streamId) return;
-        return this.onStreamFault(frame, Http2Error.PROTOCOL_ERROR, SELF_DEPENDENCY);
-      case Type.RST_STREAM:
-        return receiveReset(shared, frame);
-      case Type.SETTINGS:
-        return ack
-          ? receiveSettingsAck(shared)
-          : receiveSettings(shared, readSettings(bytes, start, end));
-      case Type.PING: {
-        const content = readPing(bytes, end);
-        if (ack) shared.pings.answered(content);
-        else shared.writer.ping(content, true);
-        return shared.listener.onRead(new Http2PingFrame(content, ack));
-      }
-      case Type.GOAWAY: {
-        const debugData = bytes.subarray(start, end);
-        return receiveGoAway(shared, new Http2GoAwayFrame(value, frame.code, debugData));
-      }
-      case Type.WINDOW_UPDATE: {
-        if (streamId === 0) return credit(shared, value);
-        const stream = findStream(shared, frame);
-        if (!stream) return;
-        if (stream.windowSize + value <= MAX_INITIAL_WINDOW_SIZE) {
-          return credit(shared, value, stream);
-        }
-        return faultStream(shared, streamId, Http2Error.FLOW_CONTROL_ERROR, WINDOW_OVERFLOW);
-      }
-    }
-    const target = streamId === 0 ? shared.listener : shared.streams.get(streamId)?.listener;
-    target?.onRead(new Http2UnknownFrame(frame.type, frame.flags, bytes.subarray(start, end)));
+  #beginBlock(head: FrameHead, fragment: Content, onBlock: (fields: DecodedFields) => void): void {
+    this.#onBlock = onBlock;
+    this.onContinuation(head, fragment);
+  }
+
+  #showsControl(): boolean {
+    return this.#parts.options.readControlFrames;
+  }
+
+  #showPriority(streamId: number, { dependency, weight, exclusive }: TreePriority): void {
+    if (!this.#showsControl()) return;
+    this.#listener.onRead(new Http2PriorityFrame(streamId, dependency, weight, exclusive));
   }
 }

@@ -1,141 +1,247 @@
-// Turns flushed writes into frames, stream by stream in turn, within the peer's windows.
-import type { LinkedQueue } from "../../queues/linked_queue.ts";
-import { DATA, END_STREAM, HEADERS } from "../frames/frame_type.ts";
-import {
-  FRAME_HEADER_LENGTH,
-  MAX_INITIAL_WINDOW_SIZE,
-  streamableBytes,
-} from "../protocol/codec_util.ts";
-import { exceeds, Http2Error, Http2Exception } from "../protocol/errors.ts";
-import type { Shared } from "./shared.ts";
-import { ACTIVE, CLOSED, IDLE, type Stream, type Write } from "./stream.ts";
-import { MAX_STREAM_ID } from "./stream_table.ts";
+import type { FrameWriter } from "../frames/frame_writer.ts";
+import { DEFAULT_WINDOW_SIZE, MAX_INITIAL_WINDOW_SIZE } from "../protocol/codec_util.ts";
+import { Http2Error, Http2Exception } from "../protocol/errors.ts";
+import { formatPriority, type Http2Priority, UNSTATED_PRIORITY } from "../protocol/priority.ts";
+import type { Http2Settings } from "../protocol/settings.ts";
+import type { HeaderWriter } from "./header_writer.ts";
+import { Line } from "./line.ts";
+import type { DataWrite, HeadersWrite, Write } from "./outbox.ts";
+import { SendOrder } from "./send_order.ts";
+import { awaitsContinue, type StallWatch } from "./stall_watch.ts";
+import type { Stream } from "./stream.ts";
+import { isActive } from "./stream_state.ts";
+import type { StreamTable } from "./stream_table.ts";
 
+/** One transport write is full at this size, so that later control frames wait behind little. */
+const WRITE_BYTES = 262_144;
+/** A write of this size is worth making by itself. */
+const WORTHWHILE_WRITE = 32_768;
+/** A stream's turn ends once it has sent this much. */
+const TURN_BYTES = 16_384;
+/** However large a frame the peer takes, other streams should not wait behind more than this. */
+const LARGEST_DATA_FRAME = 65_536;
 /** The output up to which a closing stream may still send what it has flushed. */
 const PARTING_BYTES = 4_194_304;
 
 export const WINDOW_OVERFLOW = "The peer raised a flow-control window above 2147483647";
 
-export function flushStream(shared: Shared, stream: Stream): void {
-  stream.flushed = stream.writes.size();
-  schedule(shared, stream, shared.ready);
-}
+/** Turns flushed writes into frames, stream by stream in turn, within the peer's windows. */
+export class Scheduler {
+  readonly #writer: FrameWriter;
+  readonly #headerWriter: HeaderWriter;
+  readonly #streams: StreamTable;
+  readonly #stalls: StallWatch;
+  readonly #peer: Readonly<Http2Settings>;
+  /** Streams whose next frame needs no window. They go first, in the order of their flushes. */
+  readonly #unmetered = new Line<Stream>();
+  /** Streams whose next frame is DATA that their own window has room for. */
+  readonly #metered = new SendOrder<Stream>();
+  /** The peer's window for the whole connection. */
+  #window = DEFAULT_WINDOW_SIZE;
+  /** Set once any stream has stated a priority. */
+  #prioritized = false;
+  /** Set from when input finds the transport full until it has room. */
+  #congested = false;
 
-/** Moves a stream's window either way, or with no stream the connection's. */
-export function credit(shared: Shared, change: number, stream?: Stream): void {
-  const owner = stream ?? shared;
-  if (owner.windowSize + change > MAX_INITIAL_WINDOW_SIZE) {
-    throw new Http2Exception(Http2Error.FLOW_CONTROL_ERROR, WINDOW_OVERFLOW);
+  constructor(
+    writer: FrameWriter,
+    headerWriter: HeaderWriter,
+    streams: StreamTable,
+    stalls: StallWatch,
+    peer: Readonly<Http2Settings>,
+  ) {
+    this.#writer = writer;
+    this.#headerWriter = headerWriter;
+    this.#streams = streams;
+    this.#stalls = stalls;
+    this.#peer = peer;
   }
-  owner.windowSize += change;
-  if (stream && stream.windowSize > 0) schedule(shared, stream, shared.ready);
-}
 
-export function fillOutput(shared: Shared): void {
-  // One transport write is full at this size, so that later control frames wait behind little.
-  const WRITE_BYTES = 262_144;
-  // A stream's turn ends once it has sent this much.
-  const TURN_BYTES = 16_384;
-  for (let first = true; shared.writer.size < WRITE_BYTES; first = false) {
-    const resumed = shared.windowSize > 0 ? shared.starved.peek() : null;
-    const stream = resumed ?? shared.ready.poll();
-    if (!stream) return;
-    // It stays marked during its turn, so that a flush from a callback cannot queue it twice.
-    const blocked = sendFlushed(shared, stream, shared.writer.size + TURN_BYTES);
-    if (resumed) {
-      // What another stream left of the credit is no turn, or one might only ever get crumbs.
-      if (blocked && !first && stream.windowSize > 0) continue;
-      shared.starved.poll();
+  windowOf(stream: Stream): number {
+    return this.#peer.initialWindowSize + stream.sending.credit;
+  }
+
+  /** Lets all that a stream has written leave. */
+  flush(stream: Stream): void {
+    const { outbox } = stream;
+    if (outbox.isEmpty()) return;
+    if (outbox.next === null) this.#stalls.outputMoved(stream);
+    outbox.flush();
+    this.#schedule(stream);
+  }
+
+  /** `announce` is for a client, which has to tell the server. */
+  prioritize(stream: Stream, priority: Http2Priority, announce: boolean): void {
+    const { sending } = stream;
+    this.#prioritized = true;
+    sending.priority = priority;
+    sending.owesPriorityUpdate = announce;
+    if (stream.state !== "idle") this.#announcePriority(stream);
+    if (sending.place.line !== this.#unmetered) this.#reschedule(stream);
+  }
+
+  creditConnection(increment: number): void {
+    if (this.#window + increment > MAX_INITIAL_WINDOW_SIZE) throw overflowError();
+    this.#window += increment;
+  }
+
+  /** Raises a stream's window, or gives false if that would overflow. */
+  creditStream(stream: Stream, increment: number): boolean {
+    if (this.windowOf(stream) + increment > MAX_INITIAL_WINDOW_SIZE) return false;
+    stream.sending.credit += increment;
+    this.#schedule(stream);
+    return true;
+  }
+
+  /** The peer has changed its initial window, and so that of every stream. */
+  initialWindowChanged(): void {
+    for (const stream of this.#streams.all()) {
+      if (this.windowOf(stream) > MAX_INITIAL_WINDOW_SIZE) throw overflowError();
+      this.#schedule(stream);
     }
-    stream.scheduled = false;
-    if (!blocked) schedule(shared, stream, shared.ready);
-    else if (stream.windowSize > 0) schedule(shared, stream, shared.starved);
   }
-}
 
-function schedule(shared: Shared, stream: Stream, queue: LinkedQueue<Stream>): void {
-  if (stream.scheduled || stream.flushed === 0 || stream.state === CLOSED) return;
-  stream.scheduled = true;
-  queue.offer(stream);
-  // Closed streams leave a queue only as it moves, and a peer can keep it from moving.
-  if (queue.size() <= 2 * shared.streams.all.length + 64) return;
-  for (let count = queue.size(); count > 0; count--) {
-    const waiting = queue.poll()!;
-    if (waiting.state !== CLOSED) queue.offer(waiting);
+  /** Input has come while the transport is full, so whatever it causes may wait long. */
+  noteCongestion(): void {
+    this.#congested = true;
   }
-}
 
-/**
- * Sends what a stream has flushed, until the output reaches `limit`. True means that a window
- * stopped it first. A close calls it out of turn, with no `limit`, so as not to overtake writes.
- */
-export function sendFlushed(shared: Shared, stream: Stream, limit = PARTING_BYTES): boolean {
-  while (stream.flushed > 0 && stream.state !== CLOSED && shared.writer.size < limit) {
-    const write = stream.writes.peek()!;
-    if (write.type === DATA) {
-      if (!sendData(shared, stream, write)) return true;
-    } else if (write.type !== HEADERS) {
-      shared.writer.frame(write.type, write.flags, stream.id, write.bytes);
-      stream.pendingBytes -= FRAME_HEADER_LENGTH + write.bytes.length;
-    } else if (stream.state === ACTIVE || activate(shared, stream)) {
-      stream.answered = true;
-      shared.sendHeaders(stream.id, write.fields!, write.flags, write.padding);
-    } else break;
+  /** Writes frames until one transport write is full, or nothing more may leave. */
+  fill(): void {
+    const firstWindow = this.#window;
+    /** The best urgency among streams that have sent all that they had, and have more to come. */
+    let awaitedUrgency = Infinity;
+    this.#congested = false;
+    while (this.#writer.size < WRITE_BYTES) {
+      const unmetered = this.#unmetered.first;
+      if (unmetered !== null) {
+        // With no one to go ahead of, a small response leaves in one turn.
+        this.#takeTurn(unmetered.item, !this.#prioritized && this.#metered.isEmpty());
+        this.#reschedule(unmetered.item);
+        continue;
+      }
+      const stream = this.#window > 0 ? this.#metered.next() : null;
+      if (stream === null) break;
+      const { urgency } = stream.sending.priority ?? UNSTATED_PRIORITY;
+      // A streamed body is refilled between writes. Filling up with others' would make them equals.
+      if (urgency > awaitedUrgency && this.#writer.size >= WORTHWHILE_WRITE) break;
+      this.#takeMeteredTurn(stream, this.#window < firstWindow);
+      if (stream.outbox.next === null && !stream.outbound.ended) {
+        awaitedUrgency = Math.min(awaitedUrgency, urgency);
+      }
+    }
+    if (this.#window < firstWindow) this.#stalls.connectionMoved();
+  }
 
-    if (write.type !== DATA || write.sent === write.bytes.length) finish(stream, write);
-    if (stream.localEnded && stream.remoteEnded) shared.streams.close(stream, null);
+  /** Sends what a closing stream has flushed, out of turn, so that its reset overtakes nothing. */
+  sendParting(stream: Stream): void {
+    this.#send(stream, PARTING_BYTES, true);
+  }
+
+  #takeMeteredTurn(stream: Stream, followsAnother: boolean): void {
+    const window = this.#window;
+    this.#takeTurn(stream, true);
+    this.#metered.countSent(window - this.#window);
+    // What another stream left of the credit is no turn, or one might only ever get crumbs.
+    const hadCrumbs = followsAnother && window < TURN_BYTES && this.#window === 0;
+    if (!hadCrumbs || !needsWindow(stream.outbox.next)) this.#reschedule(stream);
+  }
+
+  /** A stream keeps its place during its turn, so that a callback's flush cannot queue it twice. */
+  #takeTurn(stream: Stream, metered: boolean): void {
+    const before = this.#writer.size;
+    this.#send(stream, before + TURN_BYTES, metered);
+    if (stream.outbox.next !== null && this.#writer.size > before) this.#stalls.outputMoved(stream);
+  }
+
+  #reschedule(stream: Stream): void {
+    stream.sending.place.leave();
+    this.#schedule(stream);
+  }
+
+  #schedule(stream: Stream): void {
+    const write = stream.outbox.next;
+    if (write === null || stream.state === "closed") return;
+    const { place, priority } = stream.sending;
+    const metered = needsWindow(write);
+    const shut = metered && this.windowOf(stream) <= 0;
+    if (shut || this.#window === 0 || this.#congested) stream.outbox.holdBack();
+    if (shut || place.line !== null) return;
+    if (metered) this.#metered.add(place, priority);
+    else this.#unmetered.append(place);
+  }
+
+  /** Sends a stream's frames until the output reaches `limit`, or a window stops it. */
+  #send(stream: Stream, limit: number, metered: boolean): void {
+    while (this.#writer.size < limit && stream.state !== "closed") {
+      const write = stream.outbox.next;
+      if (write === null) return;
+      if (write.kind === "headers") {
+        this.#sendHeaders(stream, write);
+      } else if (write.kind === "extension") {
+        this.#writer.extension(write.frameType, write.flags, stream.id, write.bytes);
+        this.#complete(stream, write, false);
+      } else {
+        const room = this.#roomFor(stream);
+        if (needsWindow(write) && (!metered || room === 0)) return;
+        this.#sendData(stream, write, room);
+      }
+    }
+  }
+
+  #sendHeaders(stream: Stream, write: HeadersWrite): void {
+    if (!isActive(stream.state)) {
+      this.#streams.openLocal(stream, this.#peer.maxConcurrentStreams);
+      if (stream.state === "closed") return;
+      this.#announcePriority(stream);
+    }
+    if (awaitsContinue(stream)) this.#stalls.inputMoved(stream);
+    stream.sending.head = write.interim ? "interim" : "final";
+    this.#headerWriter.headers(stream.id, write.fields, write.endStream, write.padding);
+    this.#complete(stream, write, write.endStream);
+  }
+
+  #roomFor(stream: Stream): number {
+    const frameSize = Math.min(this.#peer.maxFrameSize, LARGEST_DATA_FRAME);
+    return Math.max(0, Math.min(this.windowOf(stream), this.#window, frameSize));
+  }
+
+  /** Sends one frame of a write. */
+  #sendData(stream: Stream, write: DataWrite, room: number): void {
+    const { bytes, sent, endStream } = write;
+    const length = Math.min(bytes.length - sent, room);
+    const last = sent + length === bytes.length;
+    if (length > 0 || endStream) {
+      // Padding counts against the windows, and yields where they or the frame have no room for it.
+      const padding = last ? Math.min(write.padding, room - length) : 0;
+      this.#writer.data(stream.id, bytes, sent, sent + length, last && endStream, padding);
+      stream.outbox.countSent(write, length);
+      stream.sending.credit -= length + padding;
+      this.#window -= length + padding;
+    }
+    if (last) this.#complete(stream, write, endStream);
     else stream.listener.onSent();
   }
-  return false;
+
+  #complete(stream: Stream, write: Write, endStream: boolean): void {
+    stream.outbox.remove(write);
+    if (endStream) stream.advance("endSent");
+    if (write.callback) stream.listener.onSettled(write.callback, null);
+    if (stream.state === "finished") this.#streams.closeIfFinished(stream);
+    else stream.listener.onSent();
+  }
+
+  #announcePriority({ id, sending }: Stream): void {
+    if (!sending.owesPriorityUpdate || sending.priority === null) return;
+    sending.owesPriorityUpdate = false;
+    this.#writer.priorityUpdate(id, formatPriority(sending.priority));
+  }
 }
 
-function finish(stream: Stream, write: Write): void {
-  stream.writes.poll();
-  stream.flushed--;
-  if (write.type <= HEADERS && write.flags === END_STREAM) stream.localEnded = true;
-  if (write.callback) stream.listener.onSettled(write.callback, null);
+function needsWindow(write: Write | null): boolean {
+  return write?.kind === "data" && write.sent < write.bytes.length;
 }
 
-/** Sends one frame of a write, unless a window is shut. */
-function sendData(shared: Shared, stream: Stream, write: Write): boolean {
-  // However large a frame the peer takes, other streams should not wait behind more than this.
-  const LARGEST_DATA_FRAME = 65_536;
-  const pendingBytes = write.bytes.length - write.sent;
-  if (pendingBytes === 0 && write.flags !== END_STREAM) return true;
-  const windowSize = Math.min(
-    stream.windowSize,
-    shared.windowSize,
-    shared.remote.maxFrameSize,
-    LARGEST_DATA_FRAME,
-  );
-  const length = streamableBytes({ pendingBytes, windowSize });
-  if (length === 0 && pendingBytes > 0) return false;
-
-  const last = length === pendingBytes;
-  // Padding counts against the windows, and yields where they or the frame have no room for it.
-  const padding = last ? Math.max(0, Math.min(write.padding, windowSize - length)) : 0;
-  const start = write.sent;
-  write.sent += length;
-  const flags = last ? write.flags : 0;
-  shared.writer.frame(DATA, flags, stream.id, write.bytes, start, write.sent, padding);
-  stream.pendingBytes -= length;
-  stream.windowSize -= length + padding;
-  shared.windowSize -= length + padding;
-  return true;
-}
-
-/** Opens a stream of ours as its first HEADERS leaves, which keeps ids in order on the wire. */
-function activate(shared: Shared, stream: Stream): boolean {
-  const limit = shared.remote.maxConcurrentStreams;
-  const refusal = shared.streams.activeLocal >= limit
-    ? exceeds("A new stream", "the peer's maxConcurrentStreams", limit)
-    : stream.state === IDLE && (stream.refused || shared.streams.nextLocalId > MAX_STREAM_ID)
-    ? shared.streams.refusal
-    : null;
-  if (refusal !== null) {
-    const code = Http2Error.REFUSED_STREAM;
-    shared.reset(stream, code, stream.error(code, refusal, true));
-  } else if (stream.state === IDLE) shared.start(stream, ACTIVE);
-  else shared.streams.move(stream, ACTIVE);
-  return refusal === null;
+function overflowError(): Http2Exception {
+  return new Http2Exception(Http2Error.FLOW_CONTROL_ERROR, WINDOW_OVERFLOW);
 }

@@ -1,99 +1,105 @@
-// Sends our settings and puts them in force at their ACK; takes the peer's and applies them.
-import {
-  DEFAULT_HEADER_TABLE_SIZE,
-  MAX_CONCURRENT_STREAMS,
-  SETTINGS_HEADER_TABLE_SIZE,
-} from "../protocol/codec_util.ts";
-import { protocolError, refuseMistake, refusePeer } from "../protocol/errors.ts";
-import {
-  fromEntries,
-  type Http2Settings,
-  type SettingEntry,
-  toEntries,
-} from "../protocol/settings.ts";
-import { Http2SettingsFrame } from "./channel_frames.ts";
-import type { Shared } from "./shared.ts";
-import { countRead } from "./receive_windows.ts";
-import { credit } from "./scheduler.ts";
-import { IDLE, type WriteCallback } from "./stream.ts";
+import { LinkedQueue } from "../../queues/linked_queue.ts";
+import { MAX_CONCURRENT_STREAMS, SMALLEST_MAX_CONCURRENT_STREAMS } from "../protocol/codec_util.ts";
+import { protocolError } from "../protocol/errors.ts";
+import { type Http2Settings, PROTOCOL_DEFAULTS } from "../protocol/settings.ts";
+import type { WriteCallback } from "./stream_listener.ts";
+
+type Changes = Partial<Http2Settings>;
+
+/** A SETTINGS frame of ours that awaits its ACK. */
+interface Proposal {
+  readonly changes: Changes;
+  readonly sentAt: number;
+  readonly onAcknowledged: WriteCallback | undefined;
+}
+
+/** The settings of both sides: ours, which take effect at their ACK, and the peer's. */
+export class SettingsExchange {
+  readonly #server: boolean;
+  readonly #local: Http2Settings;
+  readonly #advertised: Http2Settings;
+  readonly #remote: Http2Settings;
+  readonly #unacknowledged = new LinkedQueue<Proposal>();
+  #greeted = false;
+
+  constructor(server: boolean, first: Changes) {
+    this.#server = server;
+    this.#advertised = { ...PROTOCOL_DEFAULTS, enablePush: !server };
+    // This limit guards our memory, and so holds from the first byte.
+    const { maxHeaderListSize = PROTOCOL_DEFAULTS.maxHeaderListSize } = first;
+    this.#local = { ...this.#advertised, maxHeaderListSize };
+    this.#remote = { ...PROTOCOL_DEFAULTS, enablePush: server };
+    if (!server) this.#remote.maxConcurrentStreams = SMALLEST_MAX_CONCURRENT_STREAMS;
+  }
+
+  /** Our settings that are in force. Like the next two, it is one object that changes. */
+  get local(): Readonly<Http2Settings> {
+    return this.#local;
+  }
+
+  /** Our settings as they will be once every change is acknowledged. */
+  get advertised(): Readonly<Http2Settings> {
+    return this.#advertised;
+  }
+
+  get remote(): Readonly<Http2Settings> {
+    return this.#remote;
+  }
+
+  /** Whether the peer's first SETTINGS frame has come. */
+  get greeted(): boolean {
+    return this.#greeted;
+  }
+
+  /** When the oldest unacknowledged change was made, or Infinity. */
+  get waitingSince(): number {
+    return this.#unacknowledged.peek()?.sentAt ?? Infinity;
+  }
+
+  /** Notes a change of ours, which the caller then sends. One that is forbidden throws. */
+  propose(changes: Changes, now: number, onAcknowledged?: WriteCallback): void {
+    const fault = changeFault(this.#server, this.#advertised, changes);
+    if (fault !== null) throw new TypeError(fault);
+    Object.assign(this.#advertised, changes);
+    // This limit cannot wait for a peer that may never acknowledge it.
+    this.#local.maxConcurrentStreams = this.#advertised.maxConcurrentStreams;
+    this.#unacknowledged.offer({ changes, sentAt: now, onAcknowledged });
+  }
+
+  /** Takes the peer's ACK, and gives what it answers, for the caller to enforce. */
+  acknowledge(): Proposal {
+    const proposal = this.#unacknowledged.poll();
+    if (!proposal) throw protocolError("The peer acknowledged SETTINGS that we never sent");
+    return proposal;
+  }
+
+  enforce(changes: Changes): void {
+    const { maxConcurrentStreams } = this.#local;
+    Object.assign(this.#local, changes, { maxConcurrentStreams });
+  }
+
+  /** Notes the peer's first SETTINGS: the limit that a client assumed gives way to theirs, or none. */
+  greet(): void {
+    if (!this.#greeted && !this.#server) this.#remote.maxConcurrentStreams = MAX_CONCURRENT_STREAMS;
+    this.#greeted = true;
+  }
+
+  accept(changes: Changes): void {
+    const fault = changeFault(!this.#server, this.#remote, changes);
+    if (fault !== null) throw protocolError(fault);
+    Object.assign(this.#remote, changes);
+  }
+
+  fail(error: Error): void {
+    this.#unacknowledged.drain(({ onAcknowledged }) => onAcknowledged?.(error));
+  }
+}
 
 /** What forbids a change to the settings of an endpoint, or null. */
-function changeFault(
-  server: boolean,
-  before: Http2Settings,
-  changes: Partial<Http2Settings>,
-): string | null {
+function changeFault(server: boolean, before: Http2Settings, changes: Changes): string | null {
   if (server && changes.enablePush) return "Only a client can set enablePush";
-  return before.enableConnectProtocol && changes.enableConnectProtocol === false
-    ? "enableConnectProtocol cannot be turned off again"
-    : null;
-}
-
-export function sendSettings(
-  shared: Shared,
-  changes: Partial<Http2Settings>,
-  callback?: WriteCallback,
-): void {
-  const entries = toEntries(changes);
-  const settings = fromEntries(entries);
-  refuseMistake(changeFault(shared.server, shared.advertised, settings));
-  // This limit guards our memory, and so cannot wait for a peer that may never acknowledge.
-  shared.local.maxConcurrentStreams = settings.maxConcurrentStreams ??
-    shared.local.maxConcurrentStreams;
-  Object.assign(shared.advertised, settings);
-  shared.writer.settings(entries, false);
-  shared.unacknowledged.offer({ settings, sentAt: shared.clock(), callback });
-}
-
-export function receiveSettingsAck(shared: Shared): void {
-  const sent = shared.unacknowledged.poll();
-  if (!sent) throw protocolError("The peer acknowledged SETTINGS that we never sent");
-  enforceSettings(shared, sent.settings);
-  sent.callback?.(null);
-}
-
-export function enforceSettings(shared: Shared, settings: Partial<Http2Settings>): void {
-  const { local } = shared;
-  const { initialWindowSize, maxConcurrentStreams } = local;
-  Object.assign(local, settings, { maxConcurrentStreams });
-  shared.decoder.setMaxTableSize(local.headerTableSize);
-  const change = local.initialWindowSize - initialWindowSize;
-  for (const stream of change ? shared.streams.all : []) {
-    stream.receiveWindow += change;
-    // A smaller window can make withheld credit due.
-    countRead(shared, stream, 0);
+  if (before.enableConnectProtocol && changes.enableConnectProtocol === false) {
+    return "enableConnectProtocol cannot be turned off again";
   }
-}
-
-/** Applies the peer's settings, without acknowledging them. */
-export function applySettings(
-  shared: Shared,
-  entries: readonly SettingEntry[],
-): Partial<Http2Settings> {
-  const { remote } = shared;
-  const settings = fromEntries(entries);
-  refusePeer(changeFault(!shared.server, remote, settings));
-  for (const [id, size] of entries) {
-    // The peer's size is an offer, and a table above the usual size would be our memory.
-    if (id !== SETTINGS_HEADER_TABLE_SIZE) continue;
-    shared.encoder.setMaxTableSize(Math.min(size, DEFAULT_HEADER_TABLE_SIZE));
-  }
-  const { initialWindowSize } = remote;
-  Object.assign(remote, settings);
-  const change = remote.initialWindowSize - initialWindowSize;
-  for (const stream of change ? shared.streams.all : []) {
-    if (stream.state !== IDLE) credit(shared, change, stream);
-  }
-  return settings;
-}
-
-export function receiveSettings(shared: Shared, entries: readonly SettingEntry[]): void {
-  // The limit that a client assumed gives way to the stated one, or to none.
-  if (!shared.greeted && !shared.server) {
-    shared.remote.maxConcurrentStreams = MAX_CONCURRENT_STREAMS;
-  }
-  const settings = applySettings(shared, entries);
-  shared.greeted = true;
-  shared.writer.settings([], true);
-  shared.listener.onRead(new Http2SettingsFrame(settings));
+  return null;
 }

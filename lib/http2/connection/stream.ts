@@ -1,86 +1,105 @@
-import { LinkedQueue } from "../../queues/linked_queue.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
-import type { Http2StreamFrame } from "./channel_frames.ts";
+import type { Http2Priority } from "../protocol/priority.ts";
+import { Place } from "./line.ts";
 import { Message } from "./message_rules.ts";
+import { Outbox } from "./outbox.ts";
+import type { StreamListener } from "./stream_listener.ts";
+import { nextState, type StreamEvent, type StreamState } from "./stream_state.ts";
 
-/** Hears how a write ended: null once its frame has left for the transport, or why it never will. */
-export type WriteCallback = (error: Error | null) => void;
-
-/** A frame waiting to leave. */
-export interface Write {
-  readonly type: number;
-  /** END_STREAM, or an unknown frame's flags. */
-  readonly flags: number;
-  readonly fields: readonly Field[] | null;
-  readonly bytes: Uint8Array;
-  readonly padding: number;
-  readonly callback: WriteCallback | undefined;
-  /** How many of its bytes have left. */
-  sent: number;
+/** What the scheduler keeps for a stream. */
+interface Sending {
+  readonly place: Place<Stream>;
+  /** The peer's window, less its initial size, so that a new size moves every window by itself. */
+  credit: number;
+  priority: Http2Priority | null;
+  /** Set on a client's stream whose priority was chosen before it had an id to name. */
+  owesPriorityUpdate: boolean;
+  /** The latest head that has left. */
+  head: "none" | "interim" | "final";
 }
 
-/** Hears of one stream. Its methods never throw, and may call back into the connection. */
-export interface StreamListener {
-  onRead(frame: Http2StreamFrame): void;
-  /** A reset or a GOAWAY, which does not wait behind frames. */
-  onEvent(event: unknown): void;
-  /** Runs a write's callback. */
-  onSettled(callback: WriteCallback, error: Error | null): void;
-  /** `pendingBytes` has gone down. */
-  onSent(): void;
-  /** The stream is over. `keepUnread` says whether what arrived is still worth reading. */
-  onClosed(keepUnread: boolean): void;
+/** What the receive windows keep for a stream. */
+interface Receiving {
+  /** Bytes that have come and wait for the application. */
+  unread: number;
+  /** Bytes that it has read and the peer has no credit for yet. */
+  unreturned: number;
+  growth: Growth | null;
 }
 
-/** With the two `ended` flags, these make the states of RFC 9113, section 5.1. */
-export const IDLE = 0;
-export const RESERVED = 1;
-export const ACTIVE = 2;
-export const CLOSED = 3;
+/** How a stream's receive window has grown, and the measurement that is under way. */
+export interface Growth {
+  extraBytes: number;
+  bytesRead: number;
+  since: number;
+}
 
+/** When a stream last got somewhere in each direction, or began to wait. */
+export interface Progress {
+  inputAt: number;
+  outputAt: number;
+  exempt: boolean;
+}
+
+/** One stream. Each part of the connection has a field of its own here, which no other changes. */
 export class Stream {
-  /** 0 until a stream of ours has sent its first frame. */
-  id = 0;
   /** Whether this side opened it. */
-  declare readonly local: boolean;
-  state = IDLE;
-  localEnded = false;
-  remoteEnded = false;
-  /** Whether a header block of ours has left on it. */
-  answered = false;
-  /** Why it closed, or null after success or our own `close()`. */
-  cause: Error | null = null;
+  readonly local: boolean;
+  /** Outbound, a message advances when a frame is written; the state, when that frame leaves. */
+  readonly request: Message;
+  readonly response: Message;
+  /** The same two messages, by who sends them. */
+  readonly inbound: Message;
+  readonly outbound: Message;
+  readonly outbox = new Outbox();
+  /** Set before anything happens to the stream. */
   listener!: StreamListener;
-  /** Its place in the stream table's list. */
-  slot = 0;
 
-  /** Outbound, a message advances when a frame is written; the flags above, when it leaves. */
-  readonly request = new Message();
-  readonly response = new Message(this.request);
+  /** The stream table's: 0 until a stream of ours has sent its first frame. */
+  id = 0;
+  /** The stream table's: the stream's place in its list. */
+  index = 0;
+  /** The scheduler's. */
+  readonly sending: Sending = {
+    place: new Place<Stream>(this),
+    credit: 0,
+    priority: null,
+    owesPriorityUpdate: false,
+    head: "none",
+  };
+  /** The receive windows'. */
+  readonly receiving: Receiving = { unread: 0, unreturned: 0, growth: null };
+  /** The stall watch's. */
+  progress: Progress | null = null;
 
-  receiveWindow = 0;
-  /** Bytes that the application has read and the peer has no credit for yet. */
-  unreturned = 0;
+  #state: StreamState = "idle";
+  #cause: Error | null = null;
 
-  windowSize = 0;
-  /** Bytes of DATA and of unknown frames in `writes`. */
-  pendingBytes = 0;
-  readonly writes = new LinkedQueue<Write>();
-  /** How many of `writes` have been flushed, and so may leave. */
-  flushed = 0;
-  /** Set on a stream of ours that was made too late to be opened. */
-  refused = false;
-  /** Whether it stands in one of the scheduler's queues. */
-  scheduled = false;
-
-  constructor(local: boolean) {
+  constructor(server: boolean, local: boolean) {
     this.local = local;
+    this.request = new Message(!server, null);
+    this.response = new Message(server, this.request);
+    this.inbound = server ? this.request : this.response;
+    this.outbound = server ? this.response : this.request;
   }
 
-  /** Whether it is a client's stream on which nothing has been written. */
-  get awaitsHead(): boolean {
-    return this.state === IDLE && !this.request.begun;
+  get state(): StreamState {
+    return this.#state;
+  }
+
+  /** Why it failed, or null after success or our own `close()`. */
+  get cause(): Error | null {
+    return this.#cause;
+  }
+
+  /** Only the stream table may cause the events that change its counts: all but the two ends. */
+  advance(event: StreamEvent): void {
+    this.#state = nextState(this.#state, event);
+  }
+
+  /** The first cause stands. */
+  blame(cause: Error | null): void {
+    this.#cause ??= cause;
   }
 
   error(code: number, message: string, retryable = false, cause?: unknown): Http2Exception {
@@ -89,14 +108,6 @@ export class Stream {
 
   /** What a write gets once the stream has closed. */
   closedError(): Error {
-    return this.cause ?? this.error(Http2Error.STREAM_CLOSED, "The stream is closed");
-  }
-
-  failWrites(): void {
-    this.pendingBytes = this.flushed = 0;
-    let error: Error | undefined;
-    this.writes.drain(({ callback }) => {
-      if (callback) this.listener.onSettled(callback, error ??= this.closedError());
-    });
+    return this.#cause ?? this.error(Http2Error.STREAM_CLOSED, "The stream is closed");
   }
 }

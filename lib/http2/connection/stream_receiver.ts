@@ -1,191 +1,278 @@
-// Applies the peer's frames to their streams. A fault of the whole connection is thrown.
-import type { Frame } from "../frames/frame_parser.ts";
-import { END_STREAM, frameName, HEADERS, RST_STREAM, WINDOW_UPDATE } from "../frames/frame_type.ts";
+import type { Content } from "../frames/frame_parser.ts";
 import {
   errorName,
   exceeds,
   Http2Error,
   Http2Exception,
-  limitError,
-  refusePeer,
+  protocolError,
 } from "../protocol/errors.ts";
 import { Field } from "../protocol/field.ts";
-import { wrapFields } from "../protocol/headers.ts";
-import { Http2DataFrame, Http2HeadersFrame } from "./channel_frames.ts";
-import { countArrived, countRead } from "./receive_windows.ts";
-import type { Shared } from "./shared.ts";
-import { ACTIVE, RESERVED, Stream } from "./stream.ts";
+import { type Http2Headers, wrapFields } from "../protocol/headers.ts";
+import { isClientStream } from "../protocol/stream_id.ts";
+import type { DecodedFields } from "./header_reader.ts";
+import { haveSameOrigin } from "./message_rules.ts";
+import type { Parts } from "./parts.ts";
+import { WINDOW_OVERFLOW } from "./scheduler.ts";
+import type { Stream } from "./stream.ts";
+import { StreamControl } from "./stream_control.ts";
+import { Http2DataFrame, Http2HeadersFrame } from "./stream_frames.ts";
+import type { StreamListener } from "./stream_listener.ts";
+import { isReceiving } from "./stream_state.ts";
 
 export const SELF_DEPENDENCY = "A stream cannot depend on itself";
 
-function misplaced(frame: Frame, why: string): string {
-  return `${frameName(frame.type)} came on stream ${frame.streamId}, which ${why}`;
+/** Hears of the streams that the peer begins. */
+export interface StreamAcceptor {
+  /** The peer has opened a stream, which must now be given its listener. */
+  onStream(stream: StreamControl): void;
+  /** The same for one that it has promised on the stream of `parent`. */
+  onPush(stream: StreamControl, request: Http2Headers, parent: StreamListener): void;
+  /** A stream was turned away before it had a listener. */
+  onRejected(error: Http2Exception): void;
 }
 
-/** The stream that a frame names, or undefined if that has closed. */
-export function findStream(shared: Shared, frame: Frame): Stream | undefined {
-  const stream = shared.streams.get(frame.streamId);
-  if (!stream && shared.streams.isIdle(frame.streamId)) {
-    refusePeer(misplaced(frame, "was never opened"));
-  }
-  if (
-    stream?.state === RESERVED && frame.type !== RST_STREAM &&
-    frame.type !== (stream.local ? WINDOW_UPDATE : HEADERS)
-  ) {
-    refusePeer(misplaced(frame, "is only reserved"));
-  }
-  return stream;
+/** What a HEADERS frame says besides its block. */
+export interface HeadersStart {
+  readonly streamId: number;
+  readonly endStream: boolean;
+  readonly padding: number;
+  readonly dependsOnItself: boolean;
 }
 
-/** Takes the block of HEADERS or PUSH_PROMISE. `fields` is null for a list past the limit. */
-export function receiveHeaders(shared: Shared, frame: Frame, fields: Field[] | null): void {
-  if (frame.type !== HEADERS) return receivePromise(shared, frame, fields);
-  const id = frame.streamId;
-  const end = (frame.flags & END_STREAM) !== 0;
-  const opens = shared.server && id & 1 && id > shared.streams.lastRemoteId;
-  const stream = opens
-    ? shared.streams.useRemoteId(id) && new Stream(false)
-    : receivingStream(shared, frame);
-  if (!stream) return;
+type StreamFrameName = "DATA" | "HEADERS" | "PUSH_PROMISE" | "RST_STREAM" | "WINDOW_UPDATE";
 
-  const limit = shared.local.maxConcurrentStreams;
-  if (stream.state !== ACTIVE && shared.streams.activeRemote >= limit) {
-    const message = exceeds("A new stream", "maxConcurrentStreams", limit);
-    return failStream(shared, id, Http2Error.REFUSED_STREAM, message);
-  }
-  if (stream.state === RESERVED) shared.streams.move(stream, ACTIVE);
-  if (!fields) {
-    const message = listTooLarge(shared);
-    if (!opens) return failStream(shared, id, Http2Error.PROTOCOL_ERROR, message);
-    shared.sendHeaders(id, [new Field(":status", "431")], END_STREAM);
-    shared.writer.controlFrames++;
-    const resetCode = end ? -1 : Http2Error.NO_ERROR;
-    return failStream(shared, id, Http2Error.PROTOCOL_ERROR, message, resetCode);
-  }
-  const fault = frame.value === id
-    ? SELF_DEPENDENCY
-    : (shared.server ? stream.request : stream.response).headers(fields, end, shared.local);
-  if (fault) return failStream(shared, id, Http2Error.PROTOCOL_ERROR, fault);
+/** Applies the peer's frames to their streams. A fault of the whole connection is thrown. */
+export class StreamReceiver {
+  readonly #parts: Parts;
+  readonly #acceptor: StreamAcceptor;
 
-  stream.remoteEnded = end;
-  if (opens) {
-    shared.start(stream, ACTIVE, id);
-    shared.listener.onStream(stream);
+  constructor(parts: Parts, acceptor: StreamAcceptor) {
+    this.#parts = parts;
+    this.#acceptor = acceptor;
   }
-  stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), end, frame.padding));
-  if (end && stream.localEnded) shared.streams.close(stream, null);
+
+  headers(start: HeadersStart, fields: DecodedFields): void {
+    const { options, streams } = this.#parts;
+    const id = start.streamId;
+    if (options.server && isClientStream(id) && id > streams.lastRemoteId) {
+      return this.#request(start, fields);
+    }
+    const stream = this.#findReceiving("HEADERS", id);
+    if (stream === null) return;
+    if (stream.state === "reservedRemote") {
+      const excess = this.#streamExcess();
+      if (excess !== null) return this.#fail(stream, Http2Error.REFUSED_STREAM, excess);
+      streams.openPromised(stream);
+    }
+    if (fields === null) return this.#fail(stream, Http2Error.PROTOCOL_ERROR, this.#listExcess());
+    const fault = this.#headersFault(stream, start, fields);
+    if (fault !== null) return this.#fail(stream, Http2Error.PROTOCOL_ERROR, fault);
+    this.#noteArrival(stream, start.endStream);
+    this.#deliverHeaders(stream, start, fields);
+  }
+
+  /** `frameLength` counts the padding too. */
+  data(id: number, frameLength: number, content: Content, endStream: boolean): void {
+    const { abuse, windows, streams } = this.#parts;
+    const { bytes, start, end, padding } = content;
+    const empty = start === end && !endStream;
+    abuse.countData(empty);
+    windows.chargeConnection(frameLength);
+
+    const stream = this.#findReceiving("DATA", id);
+    if (stream === null) return;
+    const overrun = windows.chargeStream(stream, frameLength);
+    if (overrun !== null) return this.#fail(stream, Http2Error.FLOW_CONTROL_ERROR, overrun);
+    const fault = stream.inbound.data(end - start, endStream);
+    if (fault !== null) return this.#fail(stream, Http2Error.PROTOCOL_ERROR, fault);
+    if (!empty) this.#noteArrival(stream, endStream);
+    if (padding > 0) windows.countRead(stream, padding);
+    if (empty) return;
+    stream.listener.onRead(new Http2DataFrame(bytes.subarray(start, end), endStream, padding));
+    streams.closeIfFinished(stream);
+  }
+
+  reset(id: number, code: number): void {
+    const { options, streams, abuse } = this.#parts;
+    const stream = this.#find("RST_STREAM", id);
+    if (stream === null) return;
+    const success = code === Http2Error.NO_ERROR && !options.server && stream.inbound.ended;
+    const retryable = code === Http2Error.REFUSED_STREAM && stream.local && !stream.response.begun;
+    const message = `The peer reset the stream with ${errorName(code)}`;
+    streams.closeForPeerReset(
+      stream,
+      code,
+      success ? null : stream.error(code, message, retryable),
+    );
+    if (!stream.local && stream.sending.head !== "final") abuse.countReset();
+  }
+
+  windowUpdate(id: number, increment: number): void {
+    const stream = this.#find("WINDOW_UPDATE", id);
+    if (stream === null || this.#parts.scheduler.creditStream(stream, increment)) return;
+    this.#fail(stream, Http2Error.FLOW_CONTROL_ERROR, WINDOW_OVERFLOW);
+  }
+
+  promise(parentId: number, id: number, fields: DecodedFields): void {
+    const { options, settings, streams } = this.#parts;
+    if (!settings.local.enablePush) throw protocolError("PUSH_PROMISE came without enablePush");
+    if (!streams.isIdle(id)) throw protocolError(`Stream ${id} was promised out of order`);
+    const parent = this.#find("PUSH_PROMISE", parentId);
+    if (parent === null) streams.closed.judgeLateFrame(parentId);
+    if (!isClientStream(parentId) || parent?.inbound.ended) {
+      throw protocolError(misplaced("PUSH_PROMISE", parentId, "is no open request"));
+    }
+    if (!this.#useId(id)) return;
+    // The server may not yet know that we have turned pushes off.
+    if (parent === null || !settings.advertised.enablePush) {
+      return this.#reject(id, Http2Error.CANCEL, "The push is no longer wanted");
+    }
+    const limit = options.limits.maxReservedStreams;
+    if (streams.counts.reservedRemote >= limit) {
+      const message = exceeds("A push", "maxReservedStreams", limit);
+      return this.#reject(id, Http2Error.REFUSED_STREAM, message);
+    }
+    if (fields === null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, this.#listExcess());
+    const stream = streams.create("remote");
+    const fault = stream.request.promisedHeaders(fields) ?? this.#originFault(stream, parent);
+    if (fault !== null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, fault);
+    streams.addRemote(stream, id, "promiseReceived");
+    const control = new StreamControl(this.#parts, stream);
+    this.#acceptor.onPush(control, wrapFields(fields), parent.listener);
+  }
+
+  /** Resets a stream for a malformed frame. An idle stream cannot be reset, so that is thrown. */
+  fault(id: number, code: number, message: string): void {
+    if (this.#parts.streams.isIdle(id)) throw new Http2Exception(code, message);
+    const stream = this.#parts.streams.get(id);
+    if (stream) this.#fail(stream, code, message);
+  }
+
+  /** The head of a new request. */
+  #request(start: HeadersStart, fields: DecodedFields): void {
+    const { streams, priorities } = this.#parts;
+    const id = start.streamId;
+    if (!this.#useId(id)) return;
+    const excess = this.#streamExcess();
+    if (excess !== null) return this.#refuseRequest(id, excess);
+    if (fields === null) return this.#answerTooLarge(start);
+    const stream = streams.create("remote");
+    const fault = this.#headersFault(stream, start, fields);
+    if (fault !== null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, fault);
+
+    streams.addRemote(stream, id, "headers");
+    priorities.takeRequest(stream);
+    this.#noteArrival(stream, start.endStream);
+    this.#acceptor.onStream(new StreamControl(this.#parts, stream));
+    this.#deliverHeaders(stream, start, fields);
+  }
+
+  #headersFault(stream: Stream, start: HeadersStart, fields: Field[]): string | null {
+    if (start.dependsOnItself) return SELF_DEPENDENCY;
+    const { enableConnectProtocol } = this.#parts.settings.local;
+    return stream.inbound.headers(fields, start.endStream, enableConnectProtocol);
+  }
+
+  /** The codec cannot know what else a server may speak for (RFC 9113, section 8.4). */
+  #originFault(pushed: Stream, parent: Stream): string | null {
+    if (this.#parts.options.allowCrossOriginPush) return null;
+    if (haveSameOrigin(pushed.request, parent.request)) return null;
+    return "A push for another origin than that of its request needs allowCrossOriginPush";
+  }
+
+  #noteArrival(stream: Stream, endStream: boolean): void {
+    if (endStream) stream.advance("endReceived");
+    else this.#parts.stalls.inputMoved(stream);
+  }
+
+  #deliverHeaders(stream: Stream, { endStream, padding }: HeadersStart, fields: Field[]): void {
+    stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), endStream, padding));
+    this.#parts.streams.closeIfFinished(stream);
+  }
+
+  /** Notes that the peer has used an id, and says whether our GOAWAY leaves its stream in. */
+  #useId(id: number): boolean {
+    const { streams, shutdown, abuse } = this.#parts;
+    streams.useRemoteId(id);
+    if (shutdown.accepts(id)) return true;
+    abuse.countIgnoredStream();
+    return false;
+  }
+
+  /** The stream that a frame names, or null if that has closed. */
+  #find(frame: StreamFrameName, id: number): Stream | null {
+    const stream = this.#parts.streams.get(id);
+    if (stream === undefined) {
+      if (!this.#parts.streams.isIdle(id)) return null;
+      throw protocolError(misplaced(frame, id, "was never opened"));
+    }
+    const tooEarly = (stream.state === "reservedLocal" && frame !== "WINDOW_UPDATE") ||
+      (stream.state === "reservedRemote" && frame !== "HEADERS");
+    if (tooEarly && frame !== "RST_STREAM") {
+      throw protocolError(misplaced(frame, id, "is only reserved"));
+    }
+    return stream;
+  }
+
+  /** The stream on which DATA or HEADERS may arrive, or null once the frame is dealt with. */
+  #findReceiving(frame: "DATA" | "HEADERS", id: number): Stream | null {
+    const stream = this.#find(frame, id);
+    if (stream && (isReceiving(stream.state) || stream.state === "reservedRemote")) return stream;
+    const message = misplaced(frame, id, "the peer had ended");
+    if (stream) {
+      this.#fail(stream, Http2Error.STREAM_CLOSED, message);
+    } else if (this.#parts.streams.closed.judgeLateFrame(id) === "overtaken") {
+      this.#reject(id, Http2Error.STREAM_CLOSED, message);
+    }
+    return null;
+  }
+
+  #streamExcess(): string | null {
+    const limit = this.#parts.settings.local.maxConcurrentStreams;
+    const { activeRemote, lingeringRemote } = this.#parts.streams.counts;
+    if (activeRemote + lingeringRemote < limit) return null;
+    return exceeds("A new stream", "maxConcurrentStreams", limit);
+  }
+
+  #listExcess(): string {
+    const limit = this.#parts.settings.local.maxHeaderListSize;
+    return exceeds("A header list", "maxHeaderListSize", limit);
+  }
+
+  #fail(stream: Stream, code: number, message: string): void {
+    this.#parts.streams.reset(stream, code, stream.error(code, message));
+    this.#parts.abuse.countReset();
+  }
+
+  /** Resets a stream that has no listener. */
+  #reject(id: number, code: number, message: string): void {
+    this.#parts.writer.reset(id, code);
+    this.#report(id, code, message);
+    this.#parts.abuse.countReset();
+  }
+
+  #refuseRequest(id: number, message: string): void {
+    const { writer, settings, abuse } = this.#parts;
+    writer.reset(id, Http2Error.REFUSED_STREAM);
+    this.#report(id, Http2Error.REFUSED_STREAM, message);
+    // A client that has yet to acknowledge our limit cannot know that it has passed it.
+    if (settings.waitingSince === Infinity) abuse.countReset();
+  }
+
+  #answerTooLarge({ streamId, endStream }: HeadersStart): void {
+    const { writer, headerWriter, abuse } = this.#parts;
+    headerWriter.headers(streamId, [new Field(":status", "431")], true);
+    writer.countAsControl();
+    if (!endStream) writer.reset(streamId, Http2Error.NO_ERROR);
+    this.#report(streamId, Http2Error.PROTOCOL_ERROR, this.#listExcess());
+    abuse.countReset();
+  }
+
+  #report(streamId: number, code: number, message: string): void {
+    this.#acceptor.onRejected(new Http2Exception(code, message, { streamId }));
+  }
 }
 
-export function receiveData(
-  shared: Shared,
-  frame: Frame,
-  bytes: Uint8Array,
-  start: number,
-  stop: number,
-): void {
-  const { length } = frame;
-  const end = (frame.flags & END_STREAM) !== 0;
-  const empty = start === stop && !end;
-  shared.emptyFrames = empty ? shared.emptyFrames + 1 : 0;
-  if (shared.emptyFrames > shared.limits.maxEmptyDataFrames) {
-    throw limitError("A run of empty DATA", "maxEmptyDataFrames", shared.limits.maxEmptyDataFrames);
-  }
-  countArrived(shared, length);
-
-  const stream = receivingStream(shared, frame);
-  if (!stream) return;
-  if (length > 0 && length > stream.receiveWindow) {
-    const message = exceeds("DATA", "initialWindowSize", shared.local.initialWindowSize);
-    return failStream(shared, frame.streamId, Http2Error.FLOW_CONTROL_ERROR, message);
-  }
-  const fault = (shared.server ? stream.request : stream.response).data(stop - start, end);
-  if (fault) return failStream(shared, frame.streamId, Http2Error.PROTOCOL_ERROR, fault);
-  stream.receiveWindow -= length;
-  stream.remoteEnded = end;
-  if (frame.padding > 0) countRead(shared, stream, frame.padding);
-  if (!empty) {
-    stream.listener.onRead(new Http2DataFrame(bytes.subarray(start, stop), end, frame.padding));
-  }
-  if (end && stream.localEnded) shared.streams.close(stream, null);
-}
-
-export function receiveReset(shared: Shared, frame: Frame): void {
-  const { code } = frame;
-  const stream = findStream(shared, frame);
-  if (!stream) return;
-  if (!stream.answered && !stream.local) chargeReset(shared);
-  const success = code === Http2Error.NO_ERROR && !shared.server && stream.remoteEnded;
-  const retryable = code === Http2Error.REFUSED_STREAM && stream.local && !stream.response.begun;
-  const message = `The peer reset the stream with ${errorName(code)}`;
-  shared.streams.close(stream, success ? null : stream.error(code, message, retryable), code);
-}
-
-/** Resets a stream for the peer's fault. An idle stream cannot be reset, so that is thrown. */
-export function faultStream(shared: Shared, id: number, code: number, message: string): void {
-  if (shared.streams.isIdle(id)) throw new Http2Exception(code, message);
-  if (shared.streams.get(id)) failStream(shared, id, code, message);
-}
-
-function receivePromise(shared: Shared, frame: Frame, fields: Field[] | null): void {
-  const id = frame.value;
-  if (shared.server || !shared.local.enablePush) refusePeer("PUSH_PROMISE came without enablePush");
-  if (!shared.streams.isIdle(id)) refusePeer(`Stream ${id} was promised out of order`);
-  const parent = findStream(shared, frame);
-  if (!parent) shared.streams.checkLateFrame(frame.streamId);
-  if (!(frame.streamId & 1) || parent?.remoteEnded) {
-    refusePeer(misplaced(frame, "is no open request"));
-  }
-  if (!shared.streams.useRemoteId(id)) return;
-  // The server may not yet know that we have turned pushes off.
-  if (!parent || !shared.advertised.enablePush) {
-    return failStream(shared, id, Http2Error.CANCEL, "The push is no longer wanted");
-  }
-  const limit = shared.limits.maxReservedStreams;
-  if (shared.streams.reservedRemote >= limit) {
-    const message = exceeds("A push", "maxReservedStreams", limit);
-    return failStream(shared, id, Http2Error.REFUSED_STREAM, message);
-  }
-  const stream = new Stream(false);
-  const fault = fields ? stream.request.promisedHeaders(fields) : listTooLarge(shared);
-  if (fault) return failStream(shared, id, Http2Error.PROTOCOL_ERROR, fault);
-  stream.localEnded = true;
-  shared.start(stream, RESERVED, id);
-  shared.listener.onStream(stream, wrapFields(fields!), parent);
-}
-
-/** The stream on which DATA or HEADERS may arrive, or nothing once the frame is dealt with. */
-function receivingStream(shared: Shared, frame: Frame): Stream | void {
-  const stream = findStream(shared, frame);
-  if (stream && !stream.remoteEnded) return stream;
-  if (stream || shared.streams.checkLateFrame(frame.streamId)) {
-    const message = misplaced(frame, "the peer had ended");
-    failStream(shared, frame.streamId, Http2Error.STREAM_CLOSED, message);
-  }
-}
-
-/** Fails a stream. One that has no listener is reset with `resetCode`, unless that is -1. */
-function failStream(
-  shared: Shared,
-  streamId: number,
-  code: number,
-  message: string,
-  resetCode = code,
-): void {
-  const stream = shared.streams.get(streamId);
-  chargeReset(shared);
-  const error = new Http2Exception(code, message, { streamId });
-  if (stream) return shared.reset(stream, code, error);
-  if (resetCode >= 0) shared.writer.reset(streamId, resetCode);
-  shared.listener.onRejected(error);
-}
-
-/** A reset frees a place under the stream limit, so without a rate it makes work unbounded. */
-function chargeReset(shared: Shared): void {
-  if (!shared.server || shared.mayReset(shared.clock())) return;
-  const options = `maxResetBurst (${shared.limits.maxResetBurst}) and maxResetsPerSecond`;
-  throw limitError("The rate of stream resets", options, shared.limits.maxResetsPerSecond);
-}
-
-function listTooLarge(shared: Shared): string {
-  return exceeds("A header list", "maxHeaderListSize", shared.local.maxHeaderListSize);
+function misplaced(frame: StreamFrameName, id: number, why: string): string {
+  return `${frame} came on stream ${id}, which ${why}`;
 }

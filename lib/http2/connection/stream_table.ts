@@ -1,158 +1,244 @@
-import { isOutboundStream } from "../protocol/codec_util.ts";
-import { Http2Error, Http2Exception, refusePeer } from "../protocol/errors.ts";
-import { Http2ResetFrame } from "./channel_frames.ts";
-import { ACTIVE, CLOSED, IDLE, RESERVED, type Stream } from "./stream.ts";
+import type { FrameWriter } from "../frames/frame_writer.ts";
+import { exceeds, Http2Error } from "../protocol/errors.ts";
+import { isClientStream, MAX_STREAM_ID } from "../protocol/stream_id.ts";
+import { ClosedStreams } from "./closed_streams.ts";
+import { Stream } from "./stream.ts";
+import { Http2ResetFrame } from "./stream_frames.ts";
+import { StreamIndex } from "./stream_index.ts";
+import type { StreamEnd } from "./stream_listener.ts";
+import { isActive, type StreamEvent } from "./stream_state.ts";
 
-export const MAX_STREAM_ID = 0x7fff_ffff;
-/** A power of two, above the usual limit on streams. */
-const SLOTS = 128;
-/** How many streams that the peer ended are remembered. A power of two. */
-const REMEMBERED = 32;
+/** How many streams there are of each kind. */
+interface Counts {
+  /** Those of ours that have no id yet. */
+  unstarted: number;
+  activeLocal: number;
+  activeRemote: number;
+  reservedRemote: number;
+  /** Those of the peer's that have closed and still hold unread frames. */
+  lingeringRemote: number;
+  /** All that there have ever been. */
+  total: number;
+}
 
-/** The streams of a connection: their ids, their counts, and their passage between states. */
+/** The streams of a connection: their ids, their counts, and their opening and closing. */
 export class StreamTable {
-  /** Every stream that has not closed, with or without an id, in no order. */
-  readonly all: Stream[] = [];
-  /** Streams that were cut short, or pushed unasked, and have closed with frames still unread. */
-  readonly lingering = new Set<Stream>();
-  /** How many streams have no id yet. */
-  unstarted = 0;
-  activeLocal = 0;
-  /** The peer's lingering streams count too, since they hold memory. */
-  activeRemote = 0;
-  reservedRemote = 0;
-  declare nextLocalId: number;
-  lastRemoteId = 0;
-  /** The last stream id in our GOAWAY. Streams above it are ignored. */
-  lastAcceptedId = MAX_STREAM_ID;
-  /** Why we can open no more streams, or null. */
-  refusal: string | null = null;
-
+  readonly closed = new ClosedStreams();
   readonly #server: boolean;
-  /**
-   * Streams by id, each in the slot that its id picks, or else in the map. A Map alone would keep
-   * replacing its storage as streams come and go, which in V8 makes them all outlive a collection.
-   */
-  readonly #slots: (Stream | undefined)[] = new Array(SLOTS).fill(undefined);
-  readonly #crowdedOut = new Map<number, Stream>();
-  /**
-   * A frame on a closed stream is a fault only if the peer knew of the close. Remembering the
-   * latest such streams, and not those that we reset, keeps late frames harmless for ever.
-   * An id is negated where the peer reset the stream.
-   */
-  readonly #endedByPeer: number[] = new Array(REMEMBERED).fill(0);
-  #skippedAbove = 0;
-  #skippedBelow = 0;
+  readonly #writer: FrameWriter;
+  /** Every stream that has not closed, with or without an id, in no order. */
+  readonly #all: Stream[] = [];
+  readonly #byId = new StreamIndex<Stream>();
+  /** Streams that were cut short, or pushed unasked, and have closed with frames still unread. */
+  readonly #lingering = new Set<Stream>();
+  readonly #counts: Counts = {
+    unstarted: 0,
+    activeLocal: 0,
+    activeRemote: 0,
+    reservedRemote: 0,
+    lingeringRemote: 0,
+    total: 0,
+  };
+  #nextLocalId: number;
+  #lastRemoteId = 0;
+  #refusal: string | null = null;
 
-  constructor(server: boolean) {
+  constructor(server: boolean, writer: FrameWriter) {
     this.#server = server;
-    this.nextLocalId = server ? 2 : 1;
+    this.#writer = writer;
+    this.#nextLocalId = server ? 2 : 1;
+  }
+
+  get size(): number {
+    return this.#all.length;
+  }
+
+  get counts(): Readonly<Counts> {
+    return this.#counts;
+  }
+
+  get lastRemoteId(): number {
+    return this.#lastRemoteId;
+  }
+
+  /** Why we can make no more streams, or null. */
+  get refusal(): string | null {
+    return this.#refusal;
+  }
+
+  /** A copy of the list, which callbacks cannot disturb. */
+  all(): Stream[] {
+    return this.#all.slice();
   }
 
   get(id: number): Stream | undefined {
-    const stream = this.#slots[id >> 1 & SLOTS - 1];
-    return stream?.id === id ? stream : this.#crowdedOut.get(id);
+    return this.#byId.get(id);
   }
 
   isIdle(id: number): boolean {
-    return isOutboundStream(this.#server, id) ? id >= this.nextLocalId : id > this.lastRemoteId;
+    const ours = isClientStream(id) !== this.#server;
+    return ours ? id >= this.#nextLocalId : id > this.#lastRemoteId;
   }
 
-  /** Whether this is one of the latest streams that both sides ended. */
-  hasFinished(id: number): boolean {
-    return this.#endedByPeer[id >> 1 & REMEMBERED - 1] === id;
+  refuseNewStreams(reason: string): void {
+    this.#refusal = reason;
   }
 
-  /**
-   * Throws if the peer cannot have sent DATA or HEADERS on this closed stream in good faith. A frame
-   * that the peer's own reset overtook is the fault of that stream alone, and gives true, once.
-   */
-  checkLateFrame(id: number): boolean {
-    const slot = id >> 1 & REMEMBERED - 1;
-    if (this.hasFinished(id)) {
-      throw new Http2Exception(Http2Error.STREAM_CLOSED, `The peer had already ended stream ${id}`);
+  /** Passes over the ids below this one, as RFC 9113 allows. */
+  skipLocalIds(nextId: number): void {
+    this.#nextLocalId = nextId;
+  }
+
+  /** Notes that the peer has used an id, whether or not a stream comes of it. */
+  useRemoteId(id: number): void {
+    if (id > this.#lastRemoteId + 2) this.closed.noteSkipped(this.#lastRemoteId, id);
+    this.#lastRemoteId = id;
+  }
+
+  /** Makes a stream, which is not in the table until it is added. */
+  create(opener: "local" | "remote"): Stream {
+    return new Stream(this.#server, opener === "local");
+  }
+
+  /** Adds a stream of ours, which gets its id with its first frame. */
+  addLocal(stream: Stream): void {
+    this.#add(stream);
+  }
+
+  /** Adds a stream that the peer has opened or promised. */
+  addRemote(stream: Stream, id: number, event: "headers" | "promiseReceived"): void {
+    this.#add(stream);
+    this.#identify(stream, id);
+    this.#advance(stream, event);
+  }
+
+  /** Gives a stream of ours the next id, as its PUSH_PROMISE leaves. */
+  reserveLocal(stream: Stream): void {
+    this.#identifyLocal(stream);
+    this.#advance(stream, "promiseSent");
+  }
+
+  /** Opens a stream of ours as its first HEADERS leaves, which keeps ids in order, or refuses it. */
+  openLocal(stream: Stream, peerLimit: number): void {
+    if (this.#counts.activeLocal >= peerLimit) {
+      const reason = exceeds("A new stream", "the peer's maxConcurrentStreams", peerLimit);
+      const code = Http2Error.REFUSED_STREAM;
+      return this.reset(stream, code, stream.error(code, reason, true));
     }
-    if (id > this.#skippedAbove && id < this.#skippedBelow && !isOutboundStream(this.#server, id)) {
-      refusePeer(`Stream ${id} came after stream ${this.#skippedBelow}`);
+    if (stream.state === "idle") {
+      if (this.#nextLocalId > MAX_STREAM_ID) return this.refuse(stream);
+      this.#identifyLocal(stream);
     }
-    if (this.#endedByPeer[slot] !== -id) return false;
-    this.#endedByPeer[slot] = 0;
-    return true;
+    this.#advance(stream, "headers");
   }
 
-  /** Notes that the peer has used an id, and says whether our GOAWAY leaves its stream in. */
-  useRemoteId(id: number): boolean {
-    if (id > this.lastRemoteId + 2) {
-      this.#skippedAbove = this.lastRemoteId;
-      this.#skippedBelow = id;
-    }
-    this.lastRemoteId = id;
-    return id <= this.lastAcceptedId;
+  /** Opens a stream that the peer had promised. */
+  openPromised(stream: Stream): void {
+    this.#advance(stream, "headers");
   }
 
-  add(stream: Stream): void {
-    stream.slot = this.all.push(stream) - 1;
-    this.unstarted++;
-    stream.refused = stream.local && this.refusal !== null;
+  /** Closes a stream if both sides have ended it. */
+  closeIfFinished(stream: Stream): void {
+    if (stream.state === "finished") this.close(stream, null);
   }
 
-  /** Makes a stream RESERVED or ACTIVE, with the peer's id for it or else our next. */
-  start(stream: Stream, state: number, id: number = this.nextLocalId): void {
-    if (stream.local && (this.nextLocalId += 2) > MAX_STREAM_ID) {
-      this.refusal ??= "The connection is out of stream ids";
-    }
-    stream.id = id;
-    if ((this.#slots[id >> 1 & SLOTS - 1] ??= stream) !== stream) this.#crowdedOut.set(id, stream);
-    this.move(stream, state);
+  /** Closes a stream and tells its listener, but not the peer. */
+  close(stream: Stream, cause: Error | null, ifUnfinished: StreamEnd = "dropped"): void {
+    if (stream.state === "closed") return;
+    if (stream.state === "finished") this.closed.noteFinished(stream.id);
+    this.#remove(stream, cause);
+    notifyClosed(stream, ifUnfinished);
   }
 
-  move(stream: Stream, state: number): void {
-    this.#count(stream, -1);
-    stream.state = state;
-    this.#count(stream, 1);
-  }
-
-  /** Closes a stream and tells its listener. `resetCode` is that of the peer's RST_STREAM. */
-  close(stream: Stream, cause: Error | null, resetCode = -1): void {
-    if (stream.state === CLOSED) return;
-    const reset = resetCode >= 0;
-    const slot = stream.id >> 1 & SLOTS - 1;
-    if (this.#slots[slot] === stream) this.#slots[slot] = undefined;
-    else this.#crowdedOut.delete(stream.id);
-    if (reset || (stream.remoteEnded && stream.localEnded)) {
-      this.#endedByPeer[stream.id >> 1 & REMEMBERED - 1] = reset ? -stream.id : stream.id;
-    }
-    const last = this.all.pop()!;
-    if (last !== stream) this.all[last.slot = stream.slot] = last;
-    this.move(stream, CLOSED);
-    stream.cause ??= cause;
-
-    if (reset) stream.listener.onEvent(new Http2ResetFrame(resetCode));
-    if (!stream.writes.isEmpty()) stream.failWrites();
-    stream.listener.onClosed(reset || stream.remoteEnded);
-  }
-
-  linger(stream: Stream): void {
-    if (!stream.local && !this.lingering.has(stream)) this.activeRemote++;
-    this.lingering.add(stream);
-  }
-
-  release(stream: Stream): void {
-    if (this.lingering.size > 0 && this.lingering.delete(stream) && !stream.local) {
-      this.activeRemote--;
-    }
+  /** Closes a stream, and tells the peer unless it never knew of the stream or knows it is over. */
+  reset(stream: Stream, code: number, cause: Error | null): void {
+    const { state } = stream;
+    const untold = state === "idle" || state === "finished" || state === "closed";
+    if (!untold) this.#writer.reset(stream.id, code);
+    this.close(stream, cause);
   }
 
   /** Fails a stream of ours that the peer has turned away, or would. */
-  refuse(stream: Stream, reason: string, retryable = true): void {
+  refuse(stream: Stream, retryable = true): void {
+    const reason = this.#refusal ?? "The stream was refused";
     this.close(stream, stream.error(Http2Error.REFUSED_STREAM, reason, retryable));
   }
 
-  #count(stream: Stream, change: number): void {
-    if (stream.state === IDLE) this.unstarted += change;
-    if (stream.state === RESERVED && !stream.local) this.reservedRemote += change;
-    if (stream.state !== ACTIVE) return;
-    if (stream.local) this.activeLocal += change;
-    else this.activeRemote += change;
+  closeForPeerReset(stream: Stream, code: number, cause: Error | null): void {
+    this.closed.noteResetByPeer(stream.id);
+    this.#remove(stream, cause);
+    stream.listener.onEvent(new Http2ResetFrame(code));
+    notifyClosed(stream, "reset");
   }
+
+  /** Keeps a closed stream's place under the limit, since its unread frames hold memory. */
+  linger(stream: Stream): void {
+    if (this.#lingering.has(stream)) return;
+    this.#lingering.add(stream);
+    if (!stream.local) this.#counts.lingeringRemote++;
+  }
+
+  release(stream: Stream): void {
+    if (this.#lingering.size === 0 || !this.#lingering.delete(stream)) return;
+    if (!stream.local) this.#counts.lingeringRemote--;
+  }
+
+  /** Gives up what is unread of closed streams, unless it arrived whole. */
+  dropLingering(): void {
+    for (const stream of [...this.#lingering]) notifyClosed(stream, "dropped");
+  }
+
+  #add(stream: Stream): void {
+    stream.index = this.#all.length;
+    this.#all.push(stream);
+    this.#counts.total++;
+    this.#count(stream, 1);
+  }
+
+  #identifyLocal(stream: Stream): void {
+    this.#identify(stream, this.#nextLocalId);
+    this.#nextLocalId += 2;
+    if (this.#nextLocalId > MAX_STREAM_ID) this.#refusal ??= "The connection is out of stream ids";
+  }
+
+  #identify(stream: Stream, id: number): void {
+    stream.id = id;
+    this.#byId.add(stream);
+  }
+
+  #remove(stream: Stream, cause: Error | null): void {
+    const last = this.#all.pop();
+    if (last !== undefined && last !== stream) {
+      last.index = stream.index;
+      this.#all[last.index] = last;
+    }
+    this.#byId.delete(stream);
+    this.#advance(stream, "close");
+    stream.blame(cause);
+    stream.sending.place.leave();
+  }
+
+  #advance(stream: Stream, event: StreamEvent): void {
+    this.#count(stream, -1);
+    stream.advance(event);
+    this.#count(stream, 1);
+  }
+
+  #count({ state, local }: Stream, change: number): void {
+    const counts = this.#counts;
+    if (state === "idle") counts.unstarted += change;
+    else if (state === "reservedRemote") counts.reservedRemote += change;
+    else if (!isActive(state)) return;
+    else if (local) counts.activeLocal += change;
+    else counts.activeRemote += change;
+  }
+}
+
+function notifyClosed(stream: Stream, ifUnfinished: StreamEnd): void {
+  const { listener, outbox } = stream;
+  if (!outbox.isEmpty()) {
+    const error = stream.closedError();
+    for (const callback of outbox.discard()) listener.onSettled(callback, error);
+  }
+  listener.onClosed(stream.inbound.ended ? "whole" : ifUnfinished);
 }

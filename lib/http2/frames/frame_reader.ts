@@ -1,24 +1,18 @@
 import { FRAME_HEADER_LENGTH } from "../protocol/codec_util.ts";
 import type { FrameLimit } from "../protocol/settings.ts";
-import { ByteCollector } from "./byte_collector.ts";
-import { type FrameListener, parseHead, parsePayload } from "./frame_parser.ts";
-import { DATA } from "./frame_type.ts";
+import { ByteCollector, NO_BYTES } from "./byte_collector.ts";
+import { checkHead, type FrameHead, hasFlag, readHead } from "./frame_head.ts";
+import { type Content, type FrameListener, parsePayload } from "./frame_parser.ts";
+import { DATA, NO_FLAGS, PADDED } from "./frame_type.ts";
 
 /** Finds the frames in chunks that are cut anywhere. Only a frame that is cut gets copied. */
 export class FrameReader {
   readonly #listener: FrameListener;
   readonly #limit: FrameLimit;
   readonly #splitDataFrom: number;
-  readonly #frame = {
-    length: 0,
-    type: 0,
-    flags: 0,
-    streamId: 0,
-    padding: 0,
-    fixed: 0,
-    value: 0,
-    code: 0,
-  };
+  readonly #head: FrameHead = { length: 0, type: 0, flags: 0, streamId: 0 };
+  readonly #payload: Content = { bytes: NO_BYTES, start: 0, end: 0, padding: 0 };
+  /** The start of a head or a payload that a chunk has cut. */
   readonly #partial = new ByteCollector();
   #inPayload = false;
   #stopped = false;
@@ -42,35 +36,52 @@ export class FrameReader {
   /** Reads from `at` to the end of a chunk, which must never change afterwards. */
   read(chunk: Uint8Array, at = 0): void {
     while (!this.#stopped) {
-      const needed = this.#inPayload ? this.#frame.length : FRAME_HEADER_LENGTH;
+      const needed = this.#inPayload ? this.#head.length : FRAME_HEADER_LENGTH;
       const available = chunk.length - at;
       if (this.#partial.length === 0 && available >= needed) {
         this.#complete(chunk, at);
         at += needed;
-        continue;
+      } else if (available === 0) {
+        break;
+      } else if (this.#canSplitData(available)) {
+        this.#head.length -= available;
+        this.#parse({ ...this.#head, flags: NO_FLAGS, length: available }, chunk, at);
+        break;
+      } else {
+        const end = at + Math.min(available, needed - this.#partial.length);
+        this.#partial.append(chunk, at, end, needed);
+        at = end;
+        if (this.#partial.length === needed) this.#complete(this.#partial.take(), 0);
       }
-      if (available === 0 || this.#splitData(chunk, at)) return;
-      const end = at + Math.min(available, needed - this.#partial.length);
-      this.#partial.append(chunk, at, end, needed);
-      at = end;
-      if (this.#partial.length === needed) this.#complete(this.#partial.take(), 0);
+    }
+    // An idle connection must not hold its last chunk.
+    this.#payload.bytes = NO_BYTES;
+  }
+
+  /** Takes a whole head or a whole payload. */
+  #complete(bytes: Uint8Array, at: number): void {
+    if (this.#inPayload) {
+      this.#inPayload = false;
+      this.#parse(this.#head, bytes, at);
+    } else {
+      this.#inPayload = true;
+      readHead(this.#head, bytes, at);
+      checkHead(this.#head, this.#limit.maxFrameSize);
+      this.#listener.onFrameHead(this.#head);
     }
   }
 
-  #complete(bytes: Uint8Array, at: number): void {
-    this.#inPayload = !this.#inPayload;
-    if (!this.#inPayload) return parsePayload(this.#frame, bytes, at, this.#listener);
-    parseHead(this.#frame, bytes, at, this.#limit.maxFrameSize);
-    this.#listener.onFrameHead?.(this.#frame);
+  #parse(head: FrameHead, bytes: Uint8Array, at: number): void {
+    const payload = this.#payload;
+    payload.bytes = bytes;
+    payload.start = at;
+    payload.end = at + head.length;
+    payload.padding = 0;
+    parsePayload(head, payload, this.#listener);
   }
 
-  #splitData(chunk: Uint8Array, at: number): boolean {
-    const frame = this.#frame;
-    const length = chunk.length - at;
-    if (!this.#inPayload || frame.type !== DATA || frame.padding) return false;
-    if (this.#partial.length > 0 || length < this.#splitDataFrom) return false;
-    frame.length -= length;
-    this.#listener.onFrame({ ...frame, flags: 0, length }, chunk, at, chunk.length);
-    return true;
+  #canSplitData(available: number): boolean {
+    return this.#inPayload && this.#head.type === DATA && !hasFlag(this.#head, PADDED) &&
+      this.#partial.length === 0 && available >= this.#splitDataFrom;
   }
 }

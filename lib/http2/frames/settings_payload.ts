@@ -5,7 +5,7 @@ import type { SettingEntry } from "../protocol/settings.ts";
 export function readSettings(bytes: Uint8Array, start: number, end: number): SettingEntry[] {
   const entries: SettingEntry[] = [];
   for (let at = start; at < end; at += SETTING_ENTRY_LENGTH) {
-    entries.push([bytes[at] << 8 | bytes[at + 1], readUint32(bytes, at + 2)]);
+    entries.push([bytes[at]! << 8 | bytes[at + 1]!, readUint32(bytes, at + 2)]);
   }
   return entries;
 }

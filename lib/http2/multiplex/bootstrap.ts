@@ -1,10 +1,9 @@
-import { checkBoolean, checkInteger, mustBe } from "../../internal/arguments.ts";
-import { Stream } from "../connection/stream.ts";
+import { checkBoolean, mustBe } from "../../internal/arguments.ts";
 import type { Http2Connection, Http2StreamChannel, Http2StreamHandler } from "./channel.ts";
 import { Http2MultiplexCodec, multiplexerOf } from "./codec.ts";
-import { MAX_MESSAGES_PER_READ } from "./inbox.ts";
+import { checkStreamHandler } from "./handler_checks.ts";
+import { checkMessagesPerRead, DEFAULT_MESSAGES_PER_READ } from "./inbox.ts";
 import type { Multiplexer } from "./multiplexer.ts";
-import { checkStreamHandler, StreamChannel } from "./stream_channel.ts";
 
 /**
  * Opens a client's streams.
@@ -32,15 +31,10 @@ export class Http2StreamChannelBootstrap {
     if (!(parent instanceof Http2MultiplexCodec)) {
       mustBe("parent", "an Http2MultiplexCodec", parent);
     }
-    const { autoRead = true, maxMessagesPerRead = MAX_MESSAGES_PER_READ } = config;
+    const { autoRead = true, maxMessagesPerRead = DEFAULT_MESSAGES_PER_READ } = config;
     this.#multiplexer = multiplexerOf(parent);
     this.#autoRead = checkBoolean("autoRead", autoRead);
-    this.#maxMessagesPerRead = checkInteger(
-      "maxMessagesPerRead",
-      maxMessagesPerRead,
-      1,
-      0x7fff_ffff,
-    );
+    this.#maxMessagesPerRead = checkMessagesPerRead(maxMessagesPerRead);
   }
 
   /**
@@ -49,11 +43,11 @@ export class Http2StreamChannelBootstrap {
    */
   open(handler?: Http2StreamHandler): Http2StreamChannel {
     checkStreamHandler(handler);
-    const { server, streams } = this.#multiplexer.connection;
-    if (server) throw new TypeError("A server opens streams only by push() on a stream channel");
-    const stream = new Stream(true);
-    streams.add(stream);
-    const channel = new StreamChannel(this.#multiplexer, stream);
+    const multiplexer = this.#multiplexer;
+    if (multiplexer.parent.server) {
+      throw new TypeError("A server opens streams only by push() on a stream channel");
+    }
+    const channel = multiplexer.channelFor(multiplexer.connection.openStream());
     channel.config.setAutoRead(this.#autoRead).setMaxMessagesPerRead(this.#maxMessagesPerRead);
     return channel.start(handler);
   }

@@ -1,7 +1,8 @@
 // The contracts of channels and handlers, which refer to one another.
 import type { AttributeMap } from "../../attributes/attribute_map.ts";
-import type { WriteCallback } from "../connection/stream.ts";
+import type { WriteCallback } from "../connection/mod.ts";
 import type { Http2Headers, Http2HeadersInit } from "../protocol/headers.ts";
+import type { Http2Priority } from "../protocol/priority.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 
 /** What a connection and its stream channels have in common. */
@@ -16,7 +17,7 @@ export interface Channel extends AttributeMap {
 export interface Http2Connection extends Channel {
   /** Whether this side is the server. */
   readonly server: boolean;
-  /** Reads the connection's own frames: SETTINGS, PING, GOAWAY and unknown ones on stream 0. */
+  /** Reads and writes the connection's own frames: SETTINGS, PING, GOAWAY and unknown ones. */
   readonly pipeline: ChannelPipeline<Http2Connection>;
   /** A copy of our settings that are in force. */
   readonly localSettings: Http2Settings;
@@ -24,6 +25,10 @@ export interface Http2Connection extends Channel {
   readonly remoteSettings: Http2Settings;
   /** How many streams are open, of either side, counting ours that have yet to start. */
   readonly streamCount: number;
+  /** The channels of those streams as they are now, in the order of their ids. */
+  streams(): IterableIterator<Http2StreamChannel>;
+  /** False while the transport takes no output, and once closed. */
+  isWritable(): boolean;
   /** False once it is closing, has had a GOAWAY, or is out of stream ids. */
   canOpenStreams(): boolean;
   /** Sends a PING, and resolves with its round-trip time in milliseconds. */
@@ -46,6 +51,10 @@ export interface ChannelConfig {
   getMaxMessagesPerRead(): number;
   /** Changes that number, which must be at least 1. */
   setMaxMessagesPerRead(count: number): this;
+  /** Whether `stallTimeoutMillis` leaves the stream alone. False at first. */
+  isStallExempt(): boolean;
+  /** With true, the stream may wait on the peer for ever, as a long streaming call does. */
+  setStallExempt(exempt: boolean): this;
 }
 
 /** One stream. It reads and writes `Http2StreamFrame`s through its own pipeline of handlers. */
@@ -60,7 +69,11 @@ export interface Http2StreamChannel extends Channel, ChannelOutbound {
   readonly streamId: number | null;
   /** For a pushed stream, the request that it answers and the channel that promised it. */
   readonly pushed: { readonly request: Http2Headers; readonly by: Http2StreamChannel } | null;
-  /** False from more than 64 KiB of waiting DATA until less than 32 KiB, and once closed. */
+  /** What was last stated by a `priority` header, a PRIORITY_UPDATE or `setPriority`, or null. */
+  readonly priority: Http2Priority | null;
+  /** Orders the DATA that we send on it. A client tells the server too. */
+  setPriority(priority: Partial<Http2Priority>): void;
+  /** False from when waiting writes hold more than 64 KiB until less than 32 KiB, and once closed. */
   isWritable(): boolean;
   /** `writeAndFlush`, with a promise in place of the callback. */
   send(message: unknown): Promise<void>;
@@ -150,6 +163,14 @@ export interface ChannelPipeline<C = Http2StreamChannel> extends Iterable<Channe
   addFirst(handler: ChannelHandler<C>): this;
   /** Adds a handler farthest from the wire. */
   addLast(handler: ChannelHandler<C>): this;
+  /** Adds a handler next to `base`, nearer the wire. */
+  addBefore(base: ChannelHandler<C>, handler: ChannelHandler<C>): this;
+  /** Adds a handler next to `base`, farther from the wire. */
+  addAfter(base: ChannelHandler<C>, handler: ChannelHandler<C>): this;
+  /** Puts a handler in the place of `old`. What that still passes on goes to the new one. */
+  replace(old: ChannelHandler<C>, handler: ChannelHandler<C>): this;
+  /** The first handler that is an instance of a class, or null. */
+  get<H>(type: abstract new (...args: never[]) => H): H | null;
   /** Removes a handler, and says whether it was there. */
   remove(handler: ChannelHandler<C>): boolean;
   /** Gives an event of the application's own to the handlers, first to last. */

@@ -6,11 +6,13 @@ import {
   checkObject,
   mustBe,
 } from "../../internal/arguments.ts";
-import type { Connection } from "../connection/connection.ts";
-import type { Http2Logger, Http2Transport } from "../connection/events.ts";
-import { sendSettings } from "../connection/settings_exchange.ts";
-import type { WriteCallback } from "../connection/stream.ts";
-import { encodeUpgradeSettings, upgradeClient, upgradeServer } from "../connection/upgrade.ts";
+import type {
+  Connection,
+  ConnectionOptions,
+  Http2Logger,
+  Http2Transport,
+  WriteCallback,
+} from "../connection/mod.ts";
 import { NO_BYTES } from "../frames/byte_collector.ts";
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
 import { Http2Headers, type Http2HeadersInit } from "../protocol/headers.ts";
@@ -22,8 +24,8 @@ import type {
   Http2StreamChannel,
   Http2StreamHandler,
 } from "./channel.ts";
+import { checkStreamHandler } from "./handler_checks.ts";
 import { Multiplexer } from "./multiplexer.ts";
-import { checkStreamHandler, StreamChannel } from "./stream_channel.ts";
 
 /** What can be chosen for a connection of either role. */
 export interface Http2Options extends Partial<Http2Settings>, Partial<Http2Limits> {
@@ -33,6 +35,29 @@ export interface Http2Options extends Partial<Http2Settings>, Partial<Http2Limit
   clock?: () => number;
   /** Logs every frame. */
   logger?: Http2Logger;
+  /** Whether the pipeline also reads ACKs, unknown settings, WINDOW_UPDATE and PRIORITY. */
+  readControlFrames?: boolean;
+  /** Whether blanks around the peer's header values are cut off, rather than refused. */
+  trimHeaderValues?: boolean;
+  /** Whether a client takes a push for another origin than that of the request it comes with. */
+  allowCrossOriginPush?: boolean;
+}
+
+function resolveOptions(options: Http2Options & { server: boolean }): ConnectionOptions {
+  const { server, clock = () => performance.now() } = options;
+  const isOn = (name: "readControlFrames" | "trimHeaderValues" | "allowCrossOriginPush") =>
+    checkBoolean(name, options[name] ?? false);
+  const limits = resolveLimits(options);
+  const windowIsChosen = options.initialWindowSize !== undefined;
+  return {
+    server,
+    clock: checkFunction("clock", clock),
+    limits: windowIsChosen ? { ...limits, maxWindowGrowth: 0 } : limits,
+    settings: resolveSettings(server, options),
+    readControlFrames: isOn("readControlFrames"),
+    trimHeaderValues: isOn("trimHeaderValues"),
+    allowCrossOriginPush: isOn("allowCrossOriginPush"),
+  };
 }
 
 /** The inside of a codec, for the rest of this layer. */
@@ -59,11 +84,10 @@ export let multiplexerOf: (codec: Http2MultiplexCodec) => Multiplexer;
  */
 export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Connection {
   /** Whether this side is the server. */
-  declare readonly server: boolean;
+  readonly server: boolean;
   readonly #multiplexer: Multiplexer;
   readonly #connection: Connection;
-  readonly #hasHandler: boolean;
-  readonly #firstSettings: Partial<Http2Settings>;
+  readonly #clock: () => number;
 
   static {
     multiplexerOf = (codec) => codec.#multiplexer;
@@ -72,85 +96,85 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   /** Creates a connection. Streams may be opened at once; their frames wait for `attach`. */
   constructor(options: Http2Options & { server: boolean }) {
     super();
-    const { server, handler, logger, clock = () => performance.now() } = checkObject(
-      "options",
-      options,
-    );
+    const { server, handler, logger } = checkObject("options", options);
     this.server = checkBoolean("server", server);
     checkStreamHandler(handler);
-    checkFunction("clock", clock);
     if (logger !== undefined) checkFunction("logger", logger);
-    this.#hasHandler = handler !== undefined;
-    this.#checkHandled(options);
-    this.#multiplexer = new Multiplexer(this, resolveLimits(options), clock, handler);
+    const resolved = resolveOptions(options);
+    this.#multiplexer = new Multiplexer(this, resolved, handler, logger);
     this.#connection = this.#multiplexer.connection;
-    this.#connection.greet(this.#firstSettings = resolveSettings(server, options));
-    this.#connection.tap = logger?.(server);
+    this.#clock = resolved.clock;
   }
 
-  /** Reads the connection's own frames: SETTINGS, PING, GOAWAY and unknown ones on stream 0. */
+  /** Reads and writes the connection's own frames: SETTINGS, PING, GOAWAY and unknown ones. */
   get pipeline(): ChannelPipeline<Http2Connection> {
     return this.#multiplexer.pipeline;
   }
 
   /** Resolves when it has closed, with the error that closed it or null. It never rejects. */
   get closed(): Promise<Error | null> {
-    return this.#multiplexer.closed.promise;
+    return this.#multiplexer.closed;
   }
 
   /** A copy of our settings that are in force. */
   get localSettings(): Http2Settings {
-    return { ...this.#connection.local };
+    return { ...this.#connection.localSettings };
   }
 
   /** A copy of the peer's settings. Until they come, its stream limit counts as 100. */
   get remoteSettings(): Http2Settings {
-    return { ...this.#connection.remote };
+    return { ...this.#connection.remoteSettings };
   }
 
   /** How many streams are open, of either side, counting ours that have yet to start. */
   get streamCount(): number {
-    return this.#connection.streams.all.length;
+    return this.#connection.streamCount;
+  }
+
+  /** The channels of those streams as they are now, in the order of their ids. */
+  streams(): IterableIterator<Http2StreamChannel> {
+    return this.#multiplexer.channels().values();
   }
 
   /** Whether it is still open. */
   isActive(): boolean {
-    return this.#connection.open;
+    return this.#connection.isOpen;
+  }
+
+  /** False while the transport takes no output, and once closed. */
+  isWritable(): boolean {
+    return this.#connection.isWritable;
   }
 
   /** False once it is closing, has had a GOAWAY, or is out of stream ids. */
   canOpenStreams(): boolean {
-    return this.#connection.streams.refusal === null;
+    return this.#connection.canOpenStreams;
   }
 
   /** Sends a PING, and resolves with its round-trip time in milliseconds. */
   ping(): Promise<number> {
-    return this.#ask((callback) => this.#connection.pings.send(callback));
+    return this.#ask((callback) => this.#connection.ping(callback));
   }
 
   /** Changes our settings, and resolves when the peer has acknowledged them. */
   async updateSettings(settings: Partial<Http2Settings>): Promise<void> {
     await this.#ask((callback) => {
-      this.#checkHandled(checkObject("settings", settings));
-      sendSettings(this.#connection, settings, callback);
+      this.#multiplexer.checkHandled(checkObject("settings", settings));
+      this.#connection.updateSettings(settings, callback);
     });
   }
 
   /** Lets open streams finish, for `gracefulShutdownTimeoutMillis` at most. Gives `closed`. */
   close(): Promise<Error | null> {
-    this.#multiplexer.pipeline.close();
+    this.#multiplexer.pipeline.entry.close();
     return this.closed;
   }
 
   /** Closes now, failing every stream. The peer is told an `Http2Exception`'s code and message. */
   abort(cause?: Error): void {
-    const error = cause instanceof Http2Exception ? cause : new Http2Exception(
-      cause === undefined ? Http2Error.CANCEL : Http2Error.INTERNAL_ERROR,
-      "The connection was aborted",
-      { cause },
-    );
-    this.#connection.close(error);
-    this.#connection.settle();
+    if (cause instanceof Http2Exception) return this.#connection.abort(cause);
+    const code = cause === undefined ? Http2Error.CANCEL : Http2Error.INTERNAL_ERROR;
+    this.#connection.abort(new Http2Exception(code, "The connection was aborted", { cause }));
   }
 
   /** Closes gracefully at the end of an `await using` block. */
@@ -160,7 +184,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
 
   /** For a client that asks for h2c over HTTP/1.1: the value of its `HTTP2-Settings` header. */
   upgradeSettings(): string {
-    return encodeUpgradeSettings(this.#firstSettings);
+    return this.#connection.upgradeSettings();
   }
 
   /**
@@ -170,8 +194,7 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
   onHttpClientUpgrade(handler?: Http2StreamHandler, method = "GET"): Http2StreamChannel {
     checkStreamHandler(handler);
     if (typeof method !== "string") mustBe("method", "a string", method);
-    const stream = upgradeClient(this.#connection, this.#firstSettings, method);
-    return new StreamChannel(this.#multiplexer, stream).start(handler);
+    return this.#multiplexer.channelFor(this.#connection.upgradeClient(method)).start(handler);
   }
 
   /**
@@ -183,17 +206,17 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
     request: Http2HeadersInit,
     body: Uint8Array = NO_BYTES,
   ): void {
-    upgradeServer(this.#connection, settings, new Http2Headers(request), checkBytes("body", body));
+    this.#connection.upgradeServer(settings, new Http2Headers(request), checkBytes("body", body));
   }
 
   /** For a transport: joins the codec to it, once. The preface leaves and the timeouts start. */
   attach(transport: Http2Transport): void {
-    if (this.#connection.transport) throw new TypeError("The codec already has a transport");
+    if (this.#connection.isAttached) throw new TypeError("The codec already has a transport");
     for (const method of ["write", "wakeAfter", "close"] as const) {
       checkFunction(`transport.${method}`, transport?.[method]);
     }
     this.#connection.attach(transport);
-    this.#multiplexer.pipeline.fireChannelActive();
+    this.#multiplexer.pipeline.entry.fireChannelActive();
     this.#connection.settle();
   }
 
@@ -206,12 +229,12 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
 
   /** For a transport: there is no room. Only a closing codec writes until `resumeOutput`. */
   pauseOutput(): void {
-    this.#connection.paused = true;
+    this.#connection.setPaused(true);
   }
 
   /** For a transport: there is room again. */
   resumeOutput(): void {
-    this.#connection.paused = false;
+    this.#connection.setPaused(false);
     this.#connection.settle();
   }
 
@@ -225,19 +248,12 @@ export class Http2MultiplexCodec extends DefaultAttributeMap implements Http2Con
     this.#connection.disconnected(cause);
   }
 
-  #checkHandled(settings: Partial<Http2Settings>): void {
-    if (this.#hasHandler || !(this.server || settings.enablePush === true)) return;
-    throw new TypeError(`A ${this.server ? "server" : "client with enablePush"} needs a handler`);
-  }
-
   /** Sends a frame that the peer must answer, and resolves with the time that took. */
   #ask(send: (callback: WriteCallback) => void): Promise<number> {
-    const connection = this.#connection;
     return new Promise((resolve, reject) => {
-      if (!connection.open) throw connection.closedError();
-      const sentAt = connection.clock();
-      send((error) => error === null ? resolve(connection.clock() - sentAt) : reject(error));
-      connection.settle();
+      const sentAt = this.#clock();
+      send((error) => error === null ? resolve(this.#clock() - sentAt) : reject(error));
+      this.#connection.settle();
     });
   }
 }

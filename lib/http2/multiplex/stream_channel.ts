@@ -1,97 +1,90 @@
 import { DefaultAttributeMap } from "../../attributes/attribute_map.ts";
-import { checkFunction, describe, mustBe } from "../../internal/arguments.ts";
+import { checkFunction, describe } from "../../internal/arguments.ts";
 import { type Deferred, deferred } from "../../internal/deferred.ts";
 import {
   Http2DataFrame,
   Http2HeadersFrame,
   Http2ResetFrame,
   type Http2StreamFrame,
-} from "../connection/channel_frames.ts";
-import type { Connection } from "../connection/connection.ts";
-import { checkBegun, promiseStream, queueWrite } from "../connection/outbox.ts";
-import { countRead } from "../connection/receive_windows.ts";
-import { flushStream, sendFlushed } from "../connection/scheduler.ts";
-import {
-  CLOSED,
-  type Stream,
+  type StreamControl,
+  type StreamEnd,
   type StreamListener,
   type WriteCallback,
-} from "../connection/stream.ts";
-import { faultStream } from "../connection/stream_receiver.ts";
-import { exceeds, Http2Error } from "../protocol/errors.ts";
-import { Http2Headers, type Http2HeadersInit, snapshot } from "../protocol/headers.ts";
+} from "../connection/mod.ts";
+import { Http2Headers, type Http2HeadersInit } from "../protocol/headers.ts";
+import type { Limits } from "../protocol/limits.ts";
+import { type Http2Priority, resolvePriority } from "../protocol/priority.ts";
 import type {
   ChannelConfig,
   Http2Connection,
   Http2StreamChannel,
   Http2StreamHandler,
 } from "./channel.ts";
+import type { PipelineEnds } from "./context.ts";
+import { checkLateResult, checkNoResponse, checkStreamHandler } from "./handler_checks.ts";
 import { Inbox, type InboxOwner } from "./inbox.ts";
-import { Pipeline, type PipelineEnds } from "./pipeline.ts";
+import { Pipeline } from "./pipeline.ts";
 
 const HIGH_WATER_MARK = 65_536;
 const LOW_WATER_MARK = 32_768;
 
 /** What a stream channel needs of its codec. */
 export interface ChannelHost {
-  /** The parent's, which takes the errors that no handler of a stream did. */
-  readonly pipeline: Pipeline<Http2Connection>;
-  readonly connection: Connection;
-  /** Inboxes whose run of reads ends with the input batch. */
-  readonly reading: Inbox[];
+  readonly parent: Http2Connection;
+  readonly limits: Limits;
+  /** Lets the connection act on what has changed. */
+  settle(): void;
+  /** Asks for an inbox's run of reads to be ended with the input batch. */
+  completeWithBatch(inbox: Inbox): void;
+  /** Takes an error that no handler of a stream did. */
+  escalate(error: unknown): void;
 }
 
-export function checkStreamHandler(handler: Http2StreamHandler | undefined): void {
-  if (handler === undefined || Object(handler) === handler) return;
-  mustBe("handler", "an object or a function", handler);
-}
+/** `closing`: the application has closed it. `closed`: the handlers have been told. */
+type Stage = "active" | "closing" | "closed";
 
 /** Joins a stream of the connection to a pipeline of the application. */
 export class StreamChannel extends DefaultAttributeMap
   implements Http2StreamChannel, StreamListener, PipelineEnds, InboxOwner {
-  declare readonly pipeline: Pipeline<Http2StreamChannel>;
-  pushed: Http2StreamChannel["pushed"] = null;
+  readonly pipeline: Pipeline<Http2StreamChannel>;
+  readonly pushed: Http2StreamChannel["pushed"];
   readonly #host: ChannelHost;
-  readonly #connection: Connection;
-  readonly #stream: Stream;
-  readonly #inbox = new Inbox(this);
-  #active = true;
+  readonly #stream: StreamControl;
+  readonly #inbox: Inbox;
+  #stage: Stage = "active";
   #writable = true;
-  /** Set once the handlers have been told of the close. */
-  #finished = false;
   /** Set when the stream's error is the application's own, which it need not be told again. */
-  #quiet = false;
+  #failedItself = false;
+  /** Set when it has been answered ahead of its handler. */
+  #cutShort = false;
+  /** Whether the connection counts its handlers as working on for nothing. */
+  #abandoned = false;
   #closed: Deferred<Error | null> | null = null;
 
-  constructor(host: ChannelHost, stream: Stream) {
+  constructor(host: ChannelHost, stream: StreamControl, pushed: Http2StreamChannel["pushed"]) {
     super();
-    this.#host = host;
-    this.#connection = host.connection;
-    this.#stream = stream;
     this.pipeline = new Pipeline<Http2StreamChannel>(this, this);
-    stream.listener = this;
+    this.pushed = pushed;
+    this.#host = host;
+    this.#stream = stream;
+    this.#inbox = new Inbox(this, stream);
+    stream.listen(this);
   }
 
   /** Adds the handler and makes the channel active. A stream of ours may then be refused. */
   start(handler: Http2StreamHandler | undefined): this {
     try {
-      const own = typeof handler === "function" ? handler(this) : handler;
-      // An arrow function that ends in `addLast` or the like returns these without meaning to.
-      const unmeant = (own as unknown) === this || own === this.pipeline || own === this.#inbox;
-      if (own instanceof Promise) own.catch((error) => this.pipeline.fail(error));
-      else if (own && typeof own === "object" && !unmeant) this.pipeline.addLast(own);
+      this.#adopt(typeof handler === "function" ? handler(this) : handler);
     } catch (error) {
-      this.pipeline.fail(error);
+      this.pipeline.entry.fail(error);
     }
-    if (this.#active) this.pipeline.fireChannelActive();
-    if (this.#stream.refused) {
-      this.#connection.streams.refuse(this.#stream, this.#connection.streams.refusal!);
-    }
+    if (this.isActive()) this.pipeline.entry.fireChannelActive();
+    this.#stream.refuseIfLate();
     return this;
   }
 
   get parent(): Http2Connection {
-    return this.#host.pipeline.channel;
+    return this.#host.parent;
   }
 
   get config(): ChannelConfig {
@@ -99,19 +92,24 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   get streamId(): number | null {
-    return this.#stream.id || null;
+    return this.#stream.id;
+  }
+
+  get priority(): Http2Priority | null {
+    const { priority } = this.#stream;
+    return priority && { ...priority };
   }
 
   get closed(): Promise<Error | null> {
     if (!this.#closed) {
       this.#closed = deferred();
-      if (this.#finished) this.#closed.resolve(this.#stream.cause);
+      if (this.#stage === "closed") this.#closed.resolve(this.#stream.cause);
     }
     return this.#closed.promise;
   }
 
   isActive(): boolean {
-    return this.#active;
+    return this.#stage === "active";
   }
 
   isWritable(): boolean {
@@ -119,15 +117,15 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   write(message: unknown, callback?: WriteCallback): void {
-    this.pipeline.write(message, callback);
+    this.pipeline.entry.write(message, callback);
   }
 
   flush(): void {
-    this.pipeline.flush();
+    this.pipeline.entry.flush();
   }
 
   writeAndFlush(message: unknown, callback?: WriteCallback): void {
-    this.pipeline.writeAndFlush(message, callback);
+    this.pipeline.entry.writeAndFlush(message, callback);
   }
 
   send(message: unknown): Promise<void> {
@@ -137,36 +135,45 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   read(): void {
-    this.pipeline.read();
+    this.pipeline.entry.read();
   }
 
   close(): void {
-    this.pipeline.close();
+    this.pipeline.entry.close();
   }
 
   push(request: Http2HeadersInit, handler?: Http2StreamHandler): Http2StreamChannel {
     checkStreamHandler(handler);
     if (!this.#takesWrites()) throw this.#stream.closedError();
     const headers = new Http2Headers(request);
-    const stream = promiseStream(this.#connection, this.#stream, snapshot(headers));
-    const channel = new StreamChannel(this.#host, stream);
-    channel.pushed = { request: headers, by: this };
+    const stream = this.#stream.push(headers);
+    const channel = new StreamChannel(this.#host, stream, { request: headers, by: this });
     channel.start(handler);
-    this.#connection.settle();
+    this.#host.settle();
     return channel;
+  }
+
+  setPriority(priority: Partial<Http2Priority>): void {
+    this.#stream.setPriority(resolvePriority(priority));
+    this.#host.settle();
+  }
+
+  markCutShort(): void {
+    this.#cutShort = true;
+    this.workChanged();
   }
 
   // What the connection tells it.
 
   onRead(frame: Http2StreamFrame): void {
-    if (!this.#active) return;
-    if (this.#inbox.run === 0) this.#host.reading.push(this.#inbox);
-    this.#inbox.offer(frame);
-    const limit = this.#connection.limits.maxUnreadFrames;
-    if (this.#inbox.unmetered <= limit) return;
-    const message = exceeds("The unread queue", "maxUnreadFrames", limit);
-    this.#inbox.discard();
-    faultStream(this.#connection, this.#stream.id, Http2Error.ENHANCE_YOUR_CALM, message);
+    if (!this.isActive()) return;
+    const inbox = this.#inbox;
+    if (!inbox.inRun && inbox.wantsFrame()) this.#host.completeWithBatch(inbox);
+    inbox.offer(frame);
+    const excess = inbox.excess(this.#host.limits);
+    if (excess === null) return;
+    inbox.discard();
+    this.#stream.failForExcess(excess);
   }
 
   onEvent(event: unknown): void {
@@ -178,35 +185,39 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   onSent(): void {
-    if (!this.#writable && this.#stream.pendingBytes < LOW_WATER_MARK) this.#setWritable(true);
+    if (!this.#writable && this.#stream.heldBytes < LOW_WATER_MARK) this.#setWritable(true);
   }
 
-  onClosed(keepUnread: boolean): void {
-    if (!keepUnread) this.#inbox.discard();
+  onClosed(end: StreamEnd): void {
+    this.workChanged();
+    if (end === "dropped") this.#inbox.discard();
     if (this.#inbox.isEmpty()) return this.#finishIfRead();
-    if (this.#stream.cause || this.pushed) this.#connection.streams.linger(this.#stream);
-    // The close waits for the frames to be read, and until then this is the only sign of it.
-    if (!this.#writable) return;
+    // The close waits for the frames to be read, and until then these are the only signs of it.
+    if (this.#stream.cause || this.pushed) this.#stream.linger();
+    if (end === "cutOff") this.onEvent(this.#stream.cause);
+    if (!this.#writable || !this.isActive()) return;
     this.#writable = false;
-    this.pipeline.fireChannelWritabilityChanged();
+    this.pipeline.entry.fireChannelWritabilityChanged();
+  }
+
+  wantsInput(): boolean {
+    return this.#inbox.wantsFrame();
   }
 
   // What the inbox tells it.
 
   deliver(frame: Http2StreamFrame): void {
-    if (frame instanceof Http2DataFrame) {
-      countRead(this.#connection, this.#stream, frame.content.length);
-    }
-    this.pipeline.fireChannelRead(frame);
+    if (frame instanceof Http2DataFrame) this.#stream.countRead(frame.content.length);
+    this.pipeline.deliver(frame);
   }
 
   deliverComplete(): void {
-    this.pipeline.fireChannelReadComplete();
+    this.pipeline.entry.fireChannelReadComplete();
   }
 
   rested(): void {
     this.#finishIfRead();
-    this.#connection.settle();
+    this.#host.settle();
   }
 
   // What the pipeline tells it.
@@ -214,24 +225,20 @@ export class StreamChannel extends DefaultAttributeMap
   headWrite(message: unknown, callback: WriteCallback | undefined): void {
     try {
       if (callback !== undefined) checkFunction("A write's callback", callback);
-      if (!this.#takesWrites()) {
-        return callback && this.onSettled(callback, this.#stream.closedError());
-      }
-      if (message instanceof Http2ResetFrame) this.#writeReset(message, callback);
-      else queueWrite(this.#connection, this.#stream, message, callback);
+      this.#write(message, callback);
     } catch (error) {
-      if (typeof callback === "function") this.onSettled(callback, error as Error);
-      else this.pipeline.fireExceptionCaught(error);
+      this.pipeline.refuseWrite(error, callback);
+      // With no head there will never be a stream.
       if (message instanceof Http2HeadersFrame && this.#stream.awaitsHead) {
         this.handlerFailed(error);
       }
     }
-    if (this.#writable && this.#stream.pendingBytes > HIGH_WATER_MARK) this.#setWritable(false);
+    if (this.#writable && this.#stream.heldBytes > HIGH_WATER_MARK) this.#setWritable(false);
   }
 
   headFlush(): void {
-    flushStream(this.#connection, this.#stream);
-    this.#connection.settle();
+    this.#stream.flush();
+    this.#host.settle();
   }
 
   headRead(): void {
@@ -239,81 +246,103 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   headClose(): void {
-    this.#sendLast();
-    const answeredEarly = this.parent.server && this.#stream.localEnded;
-    this.#reset(answeredEarly ? Http2Error.NO_ERROR : Http2Error.CANCEL);
+    this.#beginClosing();
+    this.#stream.close();
+    this.rested();
   }
 
   unhandled(error: unknown): void {
     // The stream's own failure is no news: the peer caused it, and `closed` holds it.
-    if (error !== null && error === this.#stream.cause && !this.#quiet) return;
-    this.#host.pipeline.fireExceptionCaught(error);
+    if (error !== null && error === this.#stream.cause && !this.#failedItself) return;
+    this.#host.escalate(error);
     this.handlerFailed(error);
   }
 
   handlerFailed(error: unknown): void {
-    if (!this.#finished && !this.#stream.cause) {
-      this.#quiet = true;
-      this.#stream.cause = error instanceof Error
-        ? error
-        : new Error(describe(error), { cause: error });
-    }
-    // A whole response that `exceptionCaught` wrote, such as a 500, is better than a reset.
-    const answered = this.parent.server && this.#stream.response.ended;
-    if (answered) this.#sendLast();
-    const code = answered && this.#stream.localEnded
-      ? Http2Error.NO_ERROR
-      : Http2Error.INTERNAL_ERROR;
-    this.#reset(code);
+    const isFirstCause = this.#stage !== "closed" && this.#stream.cause === null;
+    if (isFirstCause) this.#failedItself = true;
+    this.#beginClosing();
+    this.#stream.fail(isFirstCause ? toError(error) : null);
+    this.rested();
   }
 
-  #writeReset(frame: Http2ResetFrame, callback: WriteCallback | undefined): void {
-    checkBegun(this.#stream, frame);
-    flushStream(this.#connection, this.#stream);
-    this.#sendLast();
-    this.#reset(frame.errorCode);
-    if (callback) this.onSettled(callback, null);
+  workChanged(): void {
+    const cutShort = this.#cutShort || this.#stream.cause !== null;
+    const abandoned = cutShort && this.#stream.isClosed && this.pipeline.isAtWork;
+    if (abandoned === this.#abandoned) return;
+    this.#abandoned = abandoned;
+    this.#stream.setAbandoned(abandoned);
+  }
+
+  /** Takes the handler option, or what a function that sets up the channel has given. */
+  #adopt(result: unknown): void {
+    if (typeof result !== "object" || result === null) return;
+    if (result instanceof Promise) return this.#awaitSetUp(result);
+    // An arrow function that ends in `addLast` or the like returns these without meaning to.
+    if (result === this || result === this.pipeline || result === this.#inbox) return;
+    checkNoResponse(result);
+    this.pipeline.addLast(result);
+  }
+
+  #awaitSetUp(setUp: Promise<unknown>): void {
+    const { entry } = this.pipeline;
+    entry.watch(setUp);
+    setUp.then((late) => entry.invoke(() => checkLateResult(late, this.pipeline)), () => {});
+  }
+
+  #write(message: unknown, callback: WriteCallback | undefined): void {
+    if (!this.#takesWrites()) {
+      if (callback) this.onSettled(callback, this.#stream.closedError());
+    } else if (message instanceof Http2ResetFrame && !this.#stream.awaitsHead) {
+      this.#beginClosing();
+      this.#stream.reset(message.errorCode);
+      this.rested();
+      if (callback) this.onSettled(callback, null);
+    } else {
+      this.#stream.write(message, callback);
+    }
   }
 
   #takesWrites(): boolean {
-    return this.#active && this.#stream.state !== CLOSED;
+    return this.isActive() && !this.#stream.isClosed;
   }
 
   #setWritable(writable: boolean): void {
     if (!this.#takesWrites()) return;
     this.#writable = writable;
-    this.pipeline.fireChannelWritabilityChanged();
+    this.pipeline.entry.fireChannelWritabilityChanged();
   }
 
-  /** Sends what was flushed before a close, and takes no more. */
-  #sendLast(): void {
-    if (!this.#active) return;
-    this.#active = false;
-    sendFlushed(this.#connection, this.#stream);
-  }
-
-  /** Closes at the application's wish, dropping whatever is unread. */
-  #reset(code: number): void {
-    this.#active = false;
+  /** At the application's wish, which drops whatever is unread. */
+  #beginClosing(): void {
+    if (this.#stage === "active") this.#stage = "closing";
     this.#inbox.discard();
-    this.#connection.reset(this.#stream, code, null);
-    this.#finishIfRead();
-    this.#connection.settle();
   }
 
   #finishIfRead(): void {
-    if (
-      this.#stream.state !== CLOSED || this.#finished || this.#inbox.delivering ||
-      !this.#inbox.isEmpty()
-    ) return;
+    const inbox = this.#inbox;
+    if (!this.#stream.isClosed || this.#stage === "closed") return;
+    if (inbox.isDelivering || !inbox.isEmpty()) return;
     // This comes back here through `rested`.
-    if (this.#inbox.run > 0) return this.#inbox.complete();
-    this.#finished = true;
-    this.#active = false;
-    if (this.#stream.cause && !this.#quiet) this.pipeline.fireExceptionCaught(this.#stream.cause);
-    this.#connection.streams.release(this.#stream);
-    this.pipeline.fireChannelInactive();
+    if (inbox.inRun) return inbox.complete();
+    this.#stage = "closed";
+    const { cause } = this.#stream;
+    if (cause && !this.#failedItself) this.pipeline.entry.fireExceptionCaught(cause);
+    this.#stream.release();
+    this.pipeline.entry.fireChannelInactive();
     this.pipeline.dismantle();
-    this.#closed?.resolve(this.#stream.cause);
+    this.#closed?.resolve(cause);
   }
+}
+
+function toError(thrown: unknown): Error {
+  return thrown instanceof Error ? thrown : new Error(describe(thrown), { cause: thrown });
+}
+
+/**
+ * For a layer that answers a stream ahead of the application's handler, as at a deadline. Until
+ * that handler's promise settles, the stream counts toward `maxResetBurst` as a reset one does.
+ */
+export function markCutShort(channel: Http2StreamChannel): void {
+  if (channel instanceof StreamChannel) channel.markCutShort();
 }

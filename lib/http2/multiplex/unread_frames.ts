@@ -1,47 +1,93 @@
 import { LinkedQueue } from "../../queues/linked_queue.ts";
-import { Http2DataFrame, type Http2StreamFrame } from "../connection/channel_frames.ts";
+import {
+  Http2DataFrame,
+  Http2HeadersFrame,
+  type Http2StreamFrame,
+  Http2UnknownFrame,
+} from "../connection/mod.ts";
 import { ByteCollector, detach } from "../frames/byte_collector.ts";
+import { exceeds } from "../protocol/errors.ts";
+import { listSize } from "../protocol/field.ts";
+import { snapshot } from "../protocol/headers.ts";
+import type { Limits } from "../protocol/limits.ts";
+
+/** Up to this many frames keep their boundaries. Behind them, small DATA frames are merged. */
+const UNMERGED_FRAMES = 16;
+const SMALL_DATA = 4096;
+const MERGED_DATA = 16_384;
 
 /** Frames that wait to be read, in memory that follows their bytes and not their number. */
 export class UnreadFrames {
-  /** How many are not DATA, and so are bounded by no window. */
-  unmetered = 0;
   readonly #frames = new LinkedQueue<Http2StreamFrame>();
   /** Small DATA that comes after all of `#frames`. */
   readonly #merged = new ByteCollector();
+  /** How many are not DATA, and so are bounded by no window. */
+  #unmetered = 0;
+  #unmeteredBytes = 0;
 
   isEmpty(): boolean {
     return this.#frames.isEmpty() && this.#merged.length === 0;
   }
 
+  /** The limit that they pass, in words, or null. */
+  excess({ maxUnreadFrames, maxUnreadFrameBytes }: Limits): string | null {
+    if (this.#unmetered > maxUnreadFrames) {
+      return exceeds("The unread queue", "maxUnreadFrames", maxUnreadFrames);
+    }
+    if (this.#unmeteredBytes > maxUnreadFrameBytes) {
+      return exceeds("The unread queue", "maxUnreadFrameBytes", maxUnreadFrameBytes);
+    }
+    return null;
+  }
+
   offer(frame: Http2StreamFrame): void {
-    // Up to this many frames keep their boundaries. Behind them, small DATA frames are merged.
-    const UNMERGED_FRAMES = 16;
-    const SMALL_DATA = 2048;
-    const MERGED_DATA = 16_384;
-    if (!(frame instanceof Http2DataFrame)) this.unmetered++;
-    else if (
-      !frame.endStream && frame.content.length < SMALL_DATA &&
-      this.#frames.size() >= UNMERGED_FRAMES
-    ) {
+    if (frame instanceof Http2DataFrame && this.#shouldMerge(frame)) {
       this.#merged.append(frame.content, 0, frame.content.length, MERGED_DATA);
       if (this.#merged.length >= MERGED_DATA) this.#seal();
       return;
     }
-    // No handler has seen the frame yet, so it may still change.
-    if ("content" in frame) Object.assign(frame, { content: detach(frame.content) });
     this.#seal();
-    this.#frames.offer(frame);
+    this.#count(frame, 1);
+    this.#frames.offer(detached(frame));
   }
 
   poll(): Http2StreamFrame | null {
     if (this.#frames.isEmpty()) this.#seal();
     const frame = this.#frames.poll();
-    if (frame && !(frame instanceof Http2DataFrame)) this.unmetered--;
+    if (frame !== null) this.#count(frame, -1);
     return frame;
   }
 
-  #seal(): void {
-    if (this.#merged.length > 0) this.#frames.offer(new Http2DataFrame(this.#merged.take()));
+  #shouldMerge({ content, endStream }: Http2DataFrame): boolean {
+    return !endStream && content.length < SMALL_DATA && this.#frames.size() >= UNMERGED_FRAMES;
   }
+
+  #seal(): void {
+    if (this.#merged.length === 0) return;
+    this.#frames.offer(new Http2DataFrame(detach(this.#merged.take())));
+  }
+
+  #count(frame: Http2StreamFrame, sign: 1 | -1): void {
+    if (frame instanceof Http2DataFrame) return;
+    this.#unmetered += sign;
+    this.#unmeteredBytes += sign * repeatableBytes(frame);
+  }
+}
+
+/** The same frame, holding no more of its input chunk than it needs. */
+function detached(frame: Http2StreamFrame): Http2StreamFrame {
+  if (frame instanceof Http2DataFrame) {
+    return new Http2DataFrame(detach(frame.content), frame.endStream, frame.padding);
+  }
+  if (frame instanceof Http2UnknownFrame) {
+    return new Http2UnknownFrame(frame.frameType, frame.flags, detach(frame.content));
+  }
+  return frame;
+}
+
+/** The size of a frame that a peer may send any number of. A head and trailers come only once. */
+function repeatableBytes(frame: Http2StreamFrame): number {
+  if (frame instanceof Http2UnknownFrame) return frame.content.length;
+  const interim = frame instanceof Http2HeadersFrame && frame.headers.status()?.startsWith("1");
+  return interim ? listSize(snapshot(frame.headers)) : 0;
 }

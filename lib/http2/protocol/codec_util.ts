@@ -4,9 +4,10 @@
  *
  * @module
  */
-import { checkInteger } from "../../internal/arguments.ts";
+import { checkInteger, mustBe } from "../../internal/arguments.ts";
 import { readUint32, writeUint32 } from "../../internal/bytes/integers.ts";
-import { exceeds, Http2Error, Http2Exception } from "./errors.ts";
+import { exceeds, Http2Error, Http2Exception, protocolError } from "./errors.ts";
+import { isClientStream, MAX_STREAM_ID } from "./stream_id.ts";
 
 /** The stream id of frames that concern the whole connection. */
 export const CONNECTION_STREAM_ID = 0;
@@ -118,12 +119,12 @@ export function calculateMaxHeaderListSizeGoAway(maxHeaderListSize: number): num
 
 /** Whether this side opens the stream: servers open the even ids and clients the odd ones. */
 export function isOutboundStream(server: boolean, streamId: number): boolean {
-  return streamId !== 0 && isStreamIdValid(streamId) && server === ((streamId & 1) === 0);
+  return streamId !== 0 && isStreamIdValid(streamId) && server === !isClientStream(streamId);
 }
 
 /** Whether a number can stand in a frame's stream field, as the connection's 0 can. */
 export function isStreamIdValid(streamId: number): boolean {
-  return Number.isInteger(streamId) && streamId >= 0 && streamId <= 0x7fff_ffff;
+  return Number.isInteger(streamId) && streamId >= 0 && streamId <= MAX_STREAM_ID;
 }
 
 /** Whether a number is allowed as the setting `maxFrameSize`. */
@@ -171,7 +172,7 @@ export function writeFrameHeader(
   checkInteger("payloadLength", payloadLength, 0, MAX_FRAME_SIZE_UPPER_BOUND);
   checkInteger("type", type, 0, MAX_UNSIGNED_BYTE);
   checkInteger("flags", flags, 0, MAX_UNSIGNED_BYTE);
-  checkInteger("streamId", streamId, 0, 0x7fff_ffff);
+  checkInteger("streamId", streamId, 0, MAX_STREAM_ID);
   checkInteger("offset", offset, 0, out.length - FRAME_HEADER_LENGTH);
   writeUint32(out, offset, payloadLength << 8 | type);
   out[offset + 4] = flags;
@@ -181,7 +182,13 @@ export function writeFrameHeader(
 
 /** How many pending bytes a window lets through. Never below 0, though a window can be. */
 export function streamableBytes(state: { pendingBytes: number; windowSize: number }): number {
-  return Math.max(0, Math.min(state.pendingBytes, state.windowSize));
+  const pendingBytes = checkNumber("pendingBytes", state.pendingBytes);
+  return Math.max(0, Math.min(pendingBytes, checkNumber("windowSize", state.windowSize)));
+}
+
+function checkNumber(name: string, value: number): number {
+  if (typeof value !== "number" || Number.isNaN(value)) mustBe(name, "a number", value);
+  return value;
 }
 
 /** Throws the connection error for a header block too large to decode. */
@@ -193,11 +200,12 @@ export function headerListSizeExceeded(
   onDecode: boolean,
 ): never;
 export function headerListSizeExceeded(first: number, limit?: number, onDecode?: boolean): never {
-  const message = limit === undefined
-    ? exceeds("A header block", "maxHeaderListSize", first)
-    : exceeds("A header list", `${onDecode ? "" : "the peer's "}maxHeaderListSize`, limit);
-  const streamId = limit === undefined ? null : first;
-  throw new Http2Exception(Http2Error.PROTOCOL_ERROR, message, { streamId });
+  if (limit === undefined) {
+    throw protocolError(exceeds("A header block", "maxHeaderListSize", first));
+  }
+  const option = onDecode ? "maxHeaderListSize" : "the peer's maxHeaderListSize";
+  const message = exceeds("A header list", option, limit);
+  throw new Http2Exception(Http2Error.PROTOCOL_ERROR, message, { streamId: first });
 }
 
 /** Throws unless `padding`, which counts its length byte, is from 0 to 256. */

@@ -45,11 +45,11 @@ export class Http2Exception extends Error {
   /** Always "Http2Exception". */
   override readonly name: string = "Http2Exception";
   /** One of {@link Http2Error}, or a code of the peer's own. */
-  declare readonly code: number;
+  readonly code: number;
   /** The stream that failed, or null. */
-  declare readonly streamId: number | null;
+  readonly streamId: number | null;
   /** Whether the request is safe to send again, because the peer did not process it. */
-  declare readonly retryable: boolean;
+  readonly retryable: boolean;
 
   /** Creates the error. */
   constructor(code: number, message: string, options: Http2ExceptionOptions = {}) {
@@ -61,7 +61,8 @@ export class Http2Exception extends Error {
 }
 
 export function errorName(code: number): string {
-  return Object.keys(Http2Error)[code] ?? `error 0x${code.toString(16)}`;
+  const entry = Object.entries(Http2Error).find(([, value]) => value === code);
+  return entry?.[0] ?? `error 0x${code.toString(16)}`;
 }
 
 export function protocolError(message: string): Http2Exception {
@@ -70,16 +71,6 @@ export function protocolError(message: string): Http2Exception {
 
 export function cancellation(message: string, cause?: unknown): Http2Exception {
   return new Http2Exception(Http2Error.CANCEL, message, { cause });
-}
-
-/** Throws for a rule that the application has broken, if there is one. */
-export function refuseMistake(fault: string | null): void {
-  if (fault) throw new TypeError(fault);
-}
-
-/** Throws for a rule that the peer has broken, if there is one. */
-export function refusePeer(fault: string | null): void {
-  if (fault) throw protocolError(fault);
 }
 
 /** The message for a limit that was passed. */

@@ -1,7 +1,6 @@
 import { mustBe } from "../../internal/arguments.ts";
 import type { CharSequence } from "../../strings/char_sequence.ts";
 import { Field } from "./field.ts";
-import * as Kind from "./field_kind.ts";
 
 /** A header's value as it is given. It is read back as a native string. */
 export type Http2HeaderValue = string | number | CharSequence;
@@ -28,7 +27,8 @@ function toName(name: string | CharSequence): string {
 
 function toField(name: string | CharSequence, value: Http2HeaderValue, sensitive = false): Field {
   const field = new Field(toName(name), toText("value", value), sensitive);
-  if (field.kind >= Kind.BAD_NAME) throw new TypeError(field.fault);
+  const { fault } = field;
+  if (fault !== null) throw new TypeError(fault);
   return field;
 }
 
@@ -81,8 +81,11 @@ export class Http2Headers implements Iterable<[string, string]> {
     } else {
       for (const name of Object.keys(init)) {
         const value = init[name];
-        if (Array.isArray(value)) { for (const item of value) this.add(name, item); }
-        else this.add(name, value as Http2HeaderValue);
+        if (Array.isArray(value)) {
+          for (const item of value) this.add(name, item);
+        } else {
+          this.add(name, value as Http2HeaderValue);
+        }
       }
     }
   }
@@ -101,12 +104,38 @@ export class Http2Headers implements Iterable<[string, string]> {
     const fields = this.#fields;
     let joined: string | null = null;
     for (let index = 0; index < fields.length; index++) {
-      if (fields[index].name !== wanted) continue;
-      const { value } = fields[index];
+      const field = fields[index]!;
+      if (field.name !== wanted) continue;
+      const { value } = field;
       if (joined === null) joined = value;
       else if (wanted !== "set-cookie") joined += (wanted === "cookie" ? "; " : ", ") + value;
     }
     return joined;
+  }
+
+  /** The value of `:method`, or null. */
+  method(): string | null {
+    return this.#first(":method");
+  }
+
+  /** The value of `:scheme`, or null. */
+  scheme(): string | null {
+    return this.#first(":scheme");
+  }
+
+  /** The value of `:authority`, or null. */
+  authority(): string | null {
+    return this.#first(":authority");
+  }
+
+  /** The value of `:path`, or null. */
+  path(): string | null {
+    return this.#first(":path");
+  }
+
+  /** The value of `:status`, or null. */
+  status(): string | null {
+    return this.#first(":status");
   }
 
   /** Every value of a name, in order. */
@@ -168,6 +197,11 @@ export class Http2Headers implements Iterable<[string, string]> {
     return this.toJSON();
   }
 
+  #first(name: string): string | null {
+    for (const field of this.#fields) if (field.name === name) return field.value;
+    return null;
+  }
+
   #named(name: string | CharSequence): Field[] {
     const wanted = toName(name);
     return this.#fields.filter((field) => field.name === wanted);
@@ -178,7 +212,9 @@ export class Http2Headers implements Iterable<[string, string]> {
     this.#shared = false;
     const fields = this.#fields;
     let at = fields.length;
-    if (field.kind < Kind.REGULAR) { while (at > 0 && fields[at - 1].kind >= Kind.REGULAR) at--; }
+    if (field.isPseudo) {
+      while (at > 0 && !fields[at - 1]!.isPseudo) at--;
+    }
     if (at === fields.length) fields.push(field);
     else fields.splice(at, 0, field);
     return this;

@@ -28,12 +28,30 @@ export interface Http2Limits {
   keepAliveIntervalMillis: number;
   /** The further silence after which the connection counts as lost. Default 20,000. */
   keepAliveTimeoutMillis: number;
+  /** Bytes of unread unknown frames and 1xx heads on one stream. Default 64 KiB. */
+  maxUnreadFrameBytes?: number;
+  /** What all receive windows together may grow by, on a long link. Default 16 MiB. */
+  maxWindowGrowth?: number;
+  /** The wait for the rest of a header block that has begun. Default 30,000. */
+  headerBlockTimeoutMillis?: number;
+  /** The time with no stream open after which it closes gracefully. Default Infinity. */
+  idleTimeoutMillis?: number;
+  /** How long a stream may wait on the peer and get nowhere. Default Infinity. */
+  stallTimeoutMillis?: number;
+  /** The age, less up to a tenth, at which it takes no more streams. Default Infinity. */
+  maxConnectionAgeMillis?: number;
 }
 
-export const DEFAULT_MAX_HEADER_LIST_SIZE = 65_536;
+/** Every limit, checked. */
+export type Limits = Readonly<Required<Http2Limits>>;
 
-const DEFAULTS: Readonly<Http2Limits> = {
+export const DEFAULT_MAX_HEADER_LIST_SIZE = 65_536;
+const SERVER_WINDOW_SIZE = 262_144;
+const CLIENT_WINDOW_SIZE = 4_194_304;
+
+const DEFAULTS: Limits = {
   connectionWindowSize: 16_777_216,
+  maxWindowGrowth: 16_777_216,
   maxReservedStreams: 100,
   maxSmallContinuationFrames: 16,
   maxResetBurst: 1000,
@@ -41,29 +59,31 @@ const DEFAULTS: Readonly<Http2Limits> = {
   maxEmptyDataFrames: 100,
   maxQueuedControlFrames: util.DEFAULT_MAX_QUEUED_CONTROL_FRAMES,
   maxUnreadFrames: 100,
+  maxUnreadFrameBytes: 65_536,
   settingsTimeoutMillis: 10_000,
+  headerBlockTimeoutMillis: 30_000,
   gracefulShutdownTimeoutMillis: util.DEFAULT_GRACEFUL_SHUTDOWN_TIMEOUT_MILLIS,
   keepAliveIntervalMillis: Infinity,
   keepAliveTimeoutMillis: 20_000,
+  idleTimeoutMillis: Infinity,
+  stallTimeoutMillis: Infinity,
+  maxConnectionAgeMillis: Infinity,
 };
 
-const MINIMUMS: Partial<Http2Limits> = {
-  connectionWindowSize: util.DEFAULT_WINDOW_SIZE,
-  settingsTimeoutMillis: 1,
-  keepAliveIntervalMillis: 1,
-  keepAliveTimeoutMillis: 1,
-};
+function checkLimit(name: keyof Limits, value: number): number {
+  const largest = util.MAX_INITIAL_WINDOW_SIZE;
+  if (name === "connectionWindowSize") {
+    return checkInteger(name, value, util.DEFAULT_WINDOW_SIZE, largest);
+  }
+  if (name === "gracefulShutdownTimeoutMillis") return checkMillis(name, value, 0);
+  if (name.endsWith("Millis")) return checkMillis(name, value);
+  return value === Infinity ? value : checkInteger(name, value, 0, largest);
+}
 
-export function resolveLimits(options: Partial<Http2Limits>): Http2Limits {
+export function resolveLimits(options: Partial<Http2Limits>): Limits {
   const limits = { ...DEFAULTS };
-  for (const name of Object.keys(limits) as (keyof Http2Limits)[]) {
-    const value = options[name] ?? limits[name];
-    const min = MINIMUMS[name] ?? 0;
-    if (name.endsWith("Millis")) checkMillis(name, value, min);
-    else if (value !== Infinity || name === "connectionWindowSize") {
-      checkInteger(name, value, min, 0x7fff_ffff);
-    }
-    limits[name] = value;
+  for (const name of Object.keys(limits) as (keyof Limits)[]) {
+    limits[name] = checkLimit(name, options[name] ?? limits[name]);
   }
   return limits;
 }
@@ -76,7 +96,7 @@ export function resolveSettings(
   return {
     ...server ? {} : { enablePush: false },
     maxConcurrentStreams: util.SMALLEST_MAX_CONCURRENT_STREAMS,
-    initialWindowSize: server ? 262_144 : 4_194_304,
+    initialWindowSize: server ? SERVER_WINDOW_SIZE : CLIENT_WINDOW_SIZE,
     maxHeaderListSize: DEFAULT_MAX_HEADER_LIST_SIZE,
     ...fromEntries(toEntries(options)),
   };

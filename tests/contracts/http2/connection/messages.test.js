@@ -46,8 +46,9 @@ const BAD_RESPONSES = [
   plus(OK, [":status", "200"]),
   { ...OK, ":path": "/" },
   { ":status": "101" },
-  { ":status": "204", "content-length": "1" },
 ];
+/** We must not send it, but a peer that does means no harm. */
+const NO_CONTENT_WITH_LENGTH = { ":status": "204", "content-length": "1" };
 /** Fields that only the wire can hold. */
 const UNSPEAKABLE = [
   ...["Upper", "", "a b", "a:b", ":unknown", "\xe9", "a\0"].map((name) => [name, "x"]),
@@ -95,7 +96,7 @@ inBothRoles(
   [],
   (role) => {
     const peer = connected(role);
-    for (const fields of peer.server ? BAD_RESPONSES : BAD_REQUESTS) {
+    for (const fields of peer.server ? [...BAD_RESPONSES, NO_CONTENT_WITH_LENGTH] : BAD_REQUESTS) {
       const done = spy();
       (peer.server ? peer.request() : peer.channel()).channel.writeAndFlush(head(fields), done);
       assertInstanceOf(done.outcomes[0], TypeError, JSON.stringify(fields));
@@ -243,13 +244,13 @@ test("a request that ends at its head cannot declare a body", () => {
   assertEquals(peer.heard(), ["RST_STREAM 1 PROTOCOL_ERROR"]);
 });
 
-property("a response to HEAD, or a 304, may state any length and has no body, like a 204", [
+property("a response to HEAD, a 204 or a 304 may state any length, and has no body", [
   fc.constantFrom(["HEAD", "200"], ["GET", "304"], ["GET", "204"]),
   fc.nat(),
 ], ([method, status], length) => {
   const peer = connected("client");
   const [bare, bodied] = times(2, () => peer.request({ ...GET, ":method": method }, true));
-  const fields = { ":status": status, "content-length": `${status === "204" ? 0 : length}` };
+  const fields = { ":status": status, "content-length": `${length}` };
   peer.take();
   peer.send(
     wire.headers(bare.id, fields, END),

@@ -223,6 +223,7 @@ inBothRoles("when the parent closes, every channel closes, started or not, and e
   end(peer);
   assertEquals(done.outcomes.map(({ name }) => name), times(count, () => "Http2Exception"));
   for (const { id, errors, channel } of streams) {
+    channel.read();
     assertEquals([errors, errors[0].retryable], [[await channel.closed], id === null]);
   }
   assertEquals([peer.codec.streamCount, peer.closes], [0, [await peer.codec.closed]]);
@@ -242,16 +243,70 @@ inBothRoles("a stream that arrived whole stays readable if the connection then f
   assertEquals(await stream.channel.closed === null, oursEnded);
 });
 
-inBothRoles("a reset stream that nobody reads closes with its parent", [], (role) => {
-  const peer = connected(role);
+const lengths = fc.array(fc.integer({ min: 1, max: 16_384 }), { minLength: 1, maxLength: 12 });
+const LOSSES = [...ENDINGS.slice(0, 2), (peer) => peer.advance(21_000)];
+
+/** An open stream, on which pieces of a body have come and have not been read. */
+function withUnread(role, pieces) {
+  const peer = connected(role, { keepAliveIntervalMillis: 1000 });
   const stream = peer.open({ autoRead: false });
-  peer.send(wire.data(stream.id, 1), wire.reset(stream.id)).codec.disconnected();
-  assertEquals([stream.frames, stream.events().slice(-3)], [[], [
+  let sent = 0;
+  for (const length of pieces) {
+    peer.send(wire.data(stream.id, wire.pattern(length, sent)));
+    sent += length;
+  }
+  return { peer, stream, sent: wire.pattern(sent) };
+}
+
+inBothRoles(
+  "what came before a reset can be read after the connection has gone, and then the error",
+  [
+    lengths,
+    fc.constantFrom(...LOSSES, (peer) => peer.send(wire.goAway(99))),
+  ],
+  async (role, pieces, lose) => {
+    const { peer, stream, sent } = withUnread(role, pieces);
+    lose(peer.send(wire.reset(stream.id)));
+    assertEquals([peer.codec.isActive(), stream.errors], [false, []]);
+    stream.channel.config.setAutoRead(true);
+    assertEquals([stream.body, stream.events().slice(-3)], [sent, [
+      "error CANCEL",
+      "inactive",
+      "removed",
+    ]]);
+    assertFault(await stream.channel.closed, "CANCEL", "reset");
+  },
+  { runs: 20 },
+);
+
+inBothRoles("a stream that is not reading hears at once of a lost connection, and can still read", [
+  lengths,
+  fc.constantFrom(...LOSSES),
+], async (role, pieces, lose) => {
+  const { peer, stream, sent } = withUnread(role, pieces);
+  lose(peer);
+  assertEquals(stream.events(), ["event CANCEL", "unwritable"]);
+  for (const _ of pieces) stream.channel.read();
+  assertEquals([stream.body, stream.events().slice(-3)], [sent, [
     "error CANCEL",
     "inactive",
     "removed",
   ]]);
-});
+  assertStrictEquals(await stream.channel.closed, stream.userEvents[0]);
+}, { runs: 20 });
+
+inBothRoles("abort(), or the peer's fault, drops what is unread of an unfinished or reset stream", [
+  lengths,
+  fc.constantFrom(...ENDINGS.slice(2)),
+  fc.boolean(),
+], (role, pieces, end, reset) => {
+  const { peer, stream } = withUnread(role, pieces);
+  end(reset ? peer.send(wire.reset(stream.id)) : peer);
+  assertEquals([stream.frames, stream.errors.length, stream.events().slice(-2)], [[], 1, [
+    "inactive",
+    "removed",
+  ]]);
+}, { runs: 20 });
 
 inBothRoles(
   "a hang-up is an error only if the transport failed or something was unfinished",

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "#assert";
 import { Http2ResetFrame } from "../../../../lib/http2/mod.ts";
-import { multiplexerOf } from "../../../../lib/http2/multiplex/codec.ts";
 import { fc, property, test } from "../../../support/harness.js";
+import { partsOf } from "../../../support/http2_parts.js";
 import {
   assertFault,
   body,
@@ -290,7 +290,7 @@ property("when stream ids run out, new streams fail as safe to retry and the res
   fc.integer({ min: 1, max: 4 }),
 ], (left) => {
   const peer = connected("client");
-  multiplexerOf(peer.codec).connection.streams.nextLocalId = 2 ** 31 + 1 - 2 * left;
+  partsOf(peer.codec).streams.skipLocalIds(2 ** 31 + 1 - 2 * left);
   const early = peer.channel();
   const streams = times(left, () => peer.request(GET, true));
   assertEquals([peer.take().at(-1).id, peer.codec.canOpenStreams()], [wire.MAX_31_BITS, false]);

@@ -1,8 +1,6 @@
 // Frames as plain objects, laid out by hand after RFC 9113, section 6, and a reader that gives them.
 import { Http2Exception } from "../../../../lib/http2/mod.ts";
-import { readPing } from "../../../../lib/http2/frames/frame_parser.ts";
 import { FrameReader } from "../../../../lib/http2/frames/frame_reader.ts";
-import { readSettings } from "../../../../lib/http2/frames/settings_payload.ts";
 import { fc } from "../../../support/harness.js";
 
 export const [PADDED, PRIORITY] = [0x08, 0x20];
@@ -94,39 +92,29 @@ export function cut(bytes, lengths) {
   return chunks;
 }
 
-/** The fields of a frame by their names in RFC 9113, from what the reader gives. */
-function fieldsOf({ type, padding, fixed, value, code }, bytes, start, end) {
-  const content = bytes.subarray(start, end);
-  const priority = fixed > 0
-    ? { dependency: value, exclusive: bytes[start - fixed] >= 0x80, weight: bytes[start - 1] + 1 }
-    : null;
-  const byType = [
-    () => ({ padding, content }),
-    () => ({ padding, priority, content }),
-    () => ({ priority }),
-    () => ({ code }),
-    () => ({ entries: readSettings(bytes, start, end) }),
-    () => ({ padding, promisedId: value, content }),
-    () => ({ opaque: readPing(bytes, end) }),
-    () => ({ lastStreamId: value, code, content }),
-    () => ({ increment: value }),
-  ];
-  return byType[type]?.() ?? { content };
-}
-
 /** A reader that adds each frame and stream fault to `seen`. */
 export function recordingReader(seen, { maxFrameSize = 16_384, splitDataFrom } = {}) {
-  return new FrameReader(
-    {
-      onFrame(frame, ...range) {
-        const { type, flags, streamId } = frame;
-        seen.push({ type, flags, streamId, ...fieldsOf(frame, ...range) });
-      },
-      onStreamFault: ({ streamId }, code) => seen.push({ streamError: code, streamId }),
-    },
-    { maxFrameSize },
-    splitDataFrom,
-  );
+  const note = ({ type, flags, streamId }, fields) =>
+    seen.push({ type, flags, streamId, ...fields });
+  const view = ({ bytes, start, end }) => bytes.subarray(start, end);
+  const padded = (content) => ({ padding: content.padding, content: view(content) });
+  const listener = {
+    onFrameHead() {},
+    onData: (head, content) => note(head, padded(content)),
+    onHeaders: (head, priority, fragment) => note(head, { priority, ...padded(fragment) }),
+    onPushPromise: (head, promisedId, fragment) => note(head, { promisedId, ...padded(fragment) }),
+    onContinuation: (head, fragment) => note(head, { content: view(fragment) }),
+    onPriority: (head, priority) => note(head, { priority }),
+    onReset: (head, code) => note(head, { code }),
+    onSettings: (head, entries) => note(head, { entries }),
+    onSettingsAck: (head) => note(head, { entries: [] }),
+    onPing: (head, opaque) => note(head, { opaque }),
+    onGoAway: (head, lastStreamId, code, content) => note(head, { lastStreamId, code, content }),
+    onWindowUpdate: (head, increment) => note(head, { increment }),
+    onExtension: (head, content) => note(head, { content }),
+    onStreamFault: ({ streamId }, code) => seen.push({ streamError: code, streamId }),
+  };
+  return new FrameReader(listener, { maxFrameSize }, splitDataFrom);
 }
 
 /**

@@ -25,11 +25,11 @@ const parameters = fc.record({
 /** Each calls the writer, and returns the frame that must come of it. */
 const WRITES = {
   data(writer, { streamId, content, flag, padding }) {
-    writer.frame(0, +flag, streamId, withSpare([0xee, ...content]), 1, 1 + content.length, padding);
+    writer.data(streamId, withSpare([0xee, ...content]), 1, 1 + content.length, flag, padding);
     return { type: 0, flags: flag | (padding && PADDED), streamId, padding, content };
   },
   headers(writer, { streamId, content, flag, padding }) {
-    writer.block(streamId, withSpare(content), content.length, +flag, padding);
+    writer.headers(streamId, withSpare(content), content.length, flag, padding);
     return { type: 1, flags: flag | END_HEADERS | (padding && PADDED), streamId, padding, content };
   },
   reset(writer, { streamId, code }) {
@@ -37,11 +37,12 @@ const WRITES = {
     return { type: 3, flags: 0, streamId, code };
   },
   settings(writer, { entries, flag }) {
-    writer.settings(flag ? [] : entries, flag);
+    if (flag) writer.settingsAck();
+    else writer.settings(entries);
     return { type: 4, flags: +flag, streamId: 0, entries: flag ? [] : entries };
   },
   pushPromise(writer, { streamId, promisedId, content }) {
-    writer.block(streamId, withSpare(content), content.length, 0, 0, promisedId);
+    writer.pushPromise(streamId, promisedId, withSpare(content), content.length);
     return { type: 5, flags: END_HEADERS, streamId, promisedId, content };
   },
   ping(writer, { opaque, flag }) {
@@ -57,7 +58,7 @@ const WRITES = {
     return { type: 8, flags: 0, streamId, increment: promisedId };
   },
   raw(writer, { streamId, code, content }) {
-    writer.frame(code % 256, code >>> 24, streamId, Uint8Array.from(content));
+    writer.extension(code % 256, code >>> 24, streamId, Uint8Array.from(content));
     return { type: code % 256, flags: code >>> 24, streamId, content };
   },
 };
@@ -70,7 +71,7 @@ property("frames are written as RFC 9113 lays them out, and stay unchanged once 
   const writer = new FrameWriter({ maxFrameSize: 16_384 });
   const results = batches.map((batch) => {
     const expected = batch.flatMap(([name, given]) => serialize(WRITES[name](writer, given)));
-    const control = batch.filter(([name]) => !/data|headers|pushPromise|raw/.test(name));
+    const control = batch.filter(([name]) => !/data|headers|raw/.test(name));
     assertEquals([writer.size, writer.controlFrames], [expected.length, control.length]);
     return [writer.take(), expected];
   });
@@ -112,7 +113,7 @@ test("a large DATA payload is not copied, and small frames share a chunk", () =>
   const writer = new FrameWriter({ maxFrameSize: 16_384 });
   const payload = new Uint8Array(16_384);
   for (let id = 1; id < 20; id++) writer.windowUpdate(id, 1);
-  writer.frame(0, 1, 1, payload);
+  writer.data(1, payload, 0, payload.length, true, 0);
   const chunks = writer.take();
   assert(chunks.some((chunk) => chunk.buffer === payload.buffer));
   assertLessOrEqual(chunks.length, 2);

@@ -1,7 +1,7 @@
 import { assert, assertEquals } from "#assert";
-import { multiplexerOf } from "../../../../lib/http2/multiplex/codec.ts";
 import { Http2Exception } from "../../../../lib/http2/mod.ts";
 import { fc, property } from "../../../support/harness.js";
+import { partsOf } from "../../../support/http2_parts.js";
 import { World } from "./world.js";
 
 const side = fc.constantFrom(0, 1);
@@ -111,16 +111,8 @@ function checkExchange(world, { halves, pushed }) {
 }
 
 function checkCounters(codec) {
-  const { streams } = multiplexerOf(codec).connection;
-  const { activeLocal, activeRemote, reservedRemote, unstarted, lingering } = streams;
-  const counters = [
-    codec.streamCount,
-    activeLocal,
-    activeRemote,
-    reservedRemote,
-    unstarted,
-  ];
-  assertEquals([...counters, lingering.size], [0, 0, 0, 0, 0, 0]);
+  const { total: _, ...counts } = partsOf(codec).streams.counts;
+  assertEquals([codec.streamCount, ...Object.values(counts)], [0, 0, 0, 0, 0, 0]);
 }
 
 async function check(clientOptions, serverOptions, script) {

@@ -36,10 +36,19 @@ const LIMITS = {
   maxEmptyDataFrames: [0, LARGEST_INT],
   maxQueuedControlFrames: [0, LARGEST_INT],
   maxUnreadFrames: [0, LARGEST_INT],
-  settingsTimeoutMillis: [1, LARGEST_INT],
-  gracefulShutdownTimeoutMillis: [0, LARGEST_INT],
-  keepAliveIntervalMillis: [1, LARGEST_INT],
-  keepAliveTimeoutMillis: [1, LARGEST_INT],
+  maxUnreadFrameBytes: [0, LARGEST_INT],
+  maxWindowGrowth: [0, LARGEST_INT],
+};
+/** The least of each. There is no most. */
+const TIMES = {
+  settingsTimeoutMillis: 1,
+  headerBlockTimeoutMillis: 1,
+  gracefulShutdownTimeoutMillis: 0,
+  keepAliveIntervalMillis: 1,
+  keepAliveTimeoutMillis: 1,
+  idleTimeoutMillis: 1,
+  stallTimeoutMillis: 1,
+  maxConnectionAgeMillis: 1,
 };
 const RANGES = { ...SETTINGS, ...LIMITS, connectionWindowSize: [65_535, LARGEST_INT] };
 
@@ -60,9 +69,37 @@ inBothRoles(
   },
 );
 
+inBothRoles(
+  "a time may be of any length from its least on, and is refused by name below",
+  [],
+  (role) => {
+    for (const [name, min] of Object.entries(TIMES)) {
+      for (const value of [min, 2 ** 31, 2 ** 60, Infinity]) {
+        connected(role, { [name]: value })
+          .assertAlive();
+      }
+      for (const value of [min - 1, min + 0.5, NaN]) {
+        const message = `${name} must be an integer from ${min} to Infinity, got ${value}`;
+        assertThrows(() => new Peer(role, { [name]: value }), RangeError, message);
+      }
+      assertThrows(() => new Peer(role, { [name]: "5" }), TypeError, name);
+    }
+  },
+);
+
 inBothRoles("an option of the wrong type is a TypeError that names it", [], (role) => {
   for (
-    const name of ["server", "enablePush", "enableConnectProtocol", "handler", "clock", "logger"]
+    const name of [
+      "server",
+      "enablePush",
+      "enableConnectProtocol",
+      "handler",
+      "clock",
+      "logger",
+      "readControlFrames",
+      "trimHeaderValues",
+      "allowCrossOriginPush",
+    ]
   ) {
     assertThrows(() => new Peer(role, { [name]: 5 }), TypeError, `${name} must be`);
   }

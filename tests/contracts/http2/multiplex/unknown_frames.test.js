@@ -1,10 +1,12 @@
 import { assertEquals, assertInstanceOf } from "#assert";
-import { Http2PingFrame, Http2UnknownFrame } from "../../../../lib/http2/mod.ts";
+import { Http2ResetFrame, Http2UnknownFrame } from "../../../../lib/http2/mod.ts";
 import { fc } from "../../../support/harness.js";
 import { body, connected, END, inBothRoles, spy } from "../../../support/http2_peer.js";
 import * as wire from "../../../support/http2_wire.js";
 
-const unknown = fc.tuple(fc.integer({ min: 10, max: 255 }), fc.nat(255), fc.uint8Array());
+/** Type 16 is PRIORITY_UPDATE. */
+const unknownType = fc.integer({ min: 10, max: 255 }).filter((type) => type !== 16);
+const unknown = fc.tuple(unknownType, fc.nat(255), fc.uint8Array());
 const describe = ({ type, flags, id, content }) => [type, flags, content, id];
 
 /** The context of a handler at the end of the parent's pipeline. */
@@ -57,13 +59,13 @@ inBothRoles("an unknown frame holds 16,384 bytes at most", [], (role) => {
   }
 });
 
-inBothRoles("the parent writes only unknown frames, and none once it has closed", [], (role) => {
+inBothRoles("the parent writes no stream's frame, and none once it has closed", [], (role) => {
   const peer = connected(role);
   const context = parentContext(peer);
   const done = spy();
   context.read();
   context.writeAndFlush(body(1));
-  context.writeAndFlush(new Http2PingFrame(1n), done);
+  context.writeAndFlush(new Http2ResetFrame(8), done);
   assertEquals([peer.parent.events(), peer.heard()], [["error TypeError"], []]);
   peer.codec.disconnected();
   context.writeAndFlush(new Http2UnknownFrame(99), done);

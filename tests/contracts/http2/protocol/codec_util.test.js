@@ -200,6 +200,21 @@ property("streamableBytes counts the pending bytes that fit the window, never be
   assertEquals(util.streamableBytes({ pendingBytes, windowSize }), sent);
 });
 
+test("streamableBytes refuses what is no number, such as Netty's methods", () => {
+  for (const bad of [() => 5, "5", undefined, null, NaN]) {
+    assertThrows(
+      () => util.streamableBytes({ pendingBytes: bad, windowSize: 3 }),
+      TypeError,
+      "pendingBytes",
+    );
+    assertThrows(
+      () => util.streamableBytes({ pendingBytes: 5, windowSize: bad }),
+      TypeError,
+      "windowSize",
+    );
+  }
+});
+
 property("a list past its limit is a stream error that says whose limit it was", [
   streamIds,
   within(0, 2 ** 32 - 1),

@@ -28,6 +28,12 @@ const LIMITS = {
   gracefulShutdownTimeoutMillis: 30_000,
   keepAliveIntervalMillis: Infinity,
   keepAliveTimeoutMillis: 20_000,
+  maxUnreadFrameBytes: 64 * 1024,
+  maxWindowGrowth: 16 * 2 ** 20,
+  headerBlockTimeoutMillis: 30_000,
+  idleTimeoutMillis: Infinity,
+  stallTimeoutMillis: Infinity,
+  maxConnectionAgeMillis: Infinity,
 };
 
 const choices = fc.array(
@@ -89,7 +95,7 @@ property("a limit is the caller's where given, and its default otherwise", [
 
 test("a bad limit is a RangeError or TypeError that names it", () => {
   for (const name of Object.keys(LIMITS)) {
-    for (const bad of [-1, 70_000.5, NaN, 2 ** 31]) {
+    for (const bad of [-1, 70_000.5, NaN, ...name.endsWith("Millis") ? [] : [2 ** 31]]) {
       assertThrows(() => resolveLimits({ [name]: bad }), RangeError, name);
     }
     assertThrows(() => resolveLimits({ [name]: "70000" }), TypeError, name);
