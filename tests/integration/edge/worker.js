@@ -1,6 +1,6 @@
 // Runs inside workerd. It prints what the scenario named in its bindings gives, as JSON.
 import { connect } from "cloudflare:sockets";
-import grpcExample from "../../../examples/grpc/worker.js";
+import { Text, WordsService } from "../../../examples/grpc/generated/words.ts";
 import {
   ArrayQueue,
   AsciiString,
@@ -8,6 +8,7 @@ import {
   AttributeKey,
   DefaultAttributeMap,
   fetchHandler,
+  GrpcClient,
   Http2Client,
   Http2MultiplexCodec,
   memoryPair,
@@ -70,7 +71,20 @@ const scenarios = {
     return [await (await client.fetch(url)).text(), await echoTrailers(client, url)];
   },
 
-  grpc: async (origin) => (await grpcExample.fetch(null, { GRPC_ORIGIN: origin })).text(),
+  async grpc(origin) {
+    // The generated serializers call Buffer.from, and nothing else needs Node compatibility.
+    const requestSerialize = (text) => Text.encode(text).finish();
+    await using client = new GrpcClient(origin, () => connect(new URL(origin).host));
+    const { shoutEach } = client.service({
+      shoutEach: { ...WordsService.shoutEach, requestSerialize },
+    });
+    const requests = [{ text: "a" }, { text: "b".repeat(100_000) }];
+    const silence = new ReadableStream();
+    return {
+      lengths: await Array.fromAsync(shoutEach(requests, { compress: true }), (r) => r.text.length),
+      late: await shoutEach(silence, { timeoutMillis: 20 }).next().catch(({ code }) => code),
+    };
+  },
 };
 
 export default {

@@ -3,7 +3,7 @@ import { assertEquals } from "#assert";
 import { launchServer, projectPath, run, script, temporaryFolder } from "../../support/children.js";
 import { programTest } from "../../support/programs.js";
 import { freePort } from "../../support/sockets.js";
-import { launchGrpcJs, tourText } from "../fetch/grpc_fixtures.js";
+import { launchGrpcJs } from "../grpc/fixtures.js";
 
 /** Recent dates turn Node compatibility on, so the flags turn it off. Only loopback is in reach. */
 const config = (scenario, origin) => `
@@ -57,7 +57,10 @@ workerdTest("the server answers over a pair of streams", async () => {
   assertEquals(await inWorkerd("server"), ["http://example.test/a", ["body", [["x-sum", "7"]]]]);
 });
 
-workerdTest("the example Worker makes unary and streaming calls to grpc-js", async () => {
-  await using server = await launchGrpcJs();
-  assertEquals(await inWorkerd("grpc", server.url), tourText());
-});
+workerdTest(
+  "the gRPC client streams, compresses and times out with no Node compatibility",
+  async () => {
+    await using server = await launchGrpcJs();
+    assertEquals(await inWorkerd("grpc", server.url), { lengths: [1, 100_000], late: 4 });
+  },
+);
