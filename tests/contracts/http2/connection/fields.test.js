@@ -2,6 +2,7 @@ import { assertEquals, assertFalse, assertInstanceOf, assertThrows } from "#asse
 import { Http2Headers } from "../../../../lib/http2/mod.ts";
 import { fc, test } from "../../../support/harness.js";
 import { connected, END, GET, head, inBothRoles, spy, times } from "../../../support/http2_peer.js";
+import {} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const word = fc.stringMatching(/^[a-z0-9]{1,12}$/);
@@ -74,15 +75,21 @@ inBothRoles('cookie fields join with "; ", and set-cookie never joins', [
   assertEquals([headers.get("set-cookie"), headers.getAll("set-cookie")], [values[0], values]);
 });
 
-inBothRoles("a write takes its headers as they are at that moment", [], (role) => {
+inBothRoles("a write takes its headers as they are at that moment", [
+  word,
+  fc.shuffledSubarray([["add", "connection", "close"], ["set", "a", "-"], ["add", "a", "-"], [
+    "delete",
+    "a",
+  ]], { minLength: 1 }),
+], (role, value, changes) => {
   const peer = connected(role);
   const { channel } = peer.open();
-  const headers = new Http2Headers({ a: "1" });
+  const headers = new Http2Headers({ a: value });
   channel.write(head(headers, true));
-  headers.add("connection", "close").set("a", "2");
+  for (const [method, ...field] of changes) headers[method](...field);
   channel.flush();
-  assertEquals([...peer.take()[0].fields], [["a", "1"]]);
-});
+  assertEquals([...peer.take()[0].fields], [["a", value]]);
+}, { runs: 10 });
 
 inBothRoles("a block that is refused or ignored still fills the table for later ones", [
   fc.constantFrom("malformed", "too large", "late"),

@@ -13,6 +13,7 @@ import {
   spy,
   times,
 } from "../../../support/http2_peer.js";
+import {} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const without = (fields, name) => wire.pairs(fields).filter(([key]) => key !== name);
@@ -91,19 +92,18 @@ test("a malformed response fails its stream and is never read", () => {
   }
 });
 
-inBothRoles(
-  "a malformed head fails its write with a TypeError, and nothing is sent",
-  [],
-  (role) => {
-    const peer = connected(role);
-    for (const fields of peer.server ? [...BAD_RESPONSES, NO_CONTENT_WITH_LENGTH] : BAD_REQUESTS) {
-      const done = spy();
-      (peer.server ? peer.request() : peer.channel()).channel.writeAndFlush(head(fields), done);
-      assertInstanceOf(done.outcomes[0], TypeError, JSON.stringify(fields));
-    }
-    peer.assertAlive();
-  },
-);
+inBothRoles("a malformed head fails its write with a TypeError, and nothing is sent", [
+  fc.array(fc.tuple(fc.stringMatching(/^x-[a-z]{1,8}$/), fc.stringMatching(/^[a-z]{0,8}$/))),
+], (role, harmless) => {
+  const peer = connected(role);
+  for (const bad of peer.server ? [...BAD_RESPONSES, NO_CONTENT_WITH_LENGTH] : BAD_REQUESTS) {
+    const fields = [...harmless.slice(0, 2), ...plus(bad, ...harmless.slice(2))];
+    const done = spy();
+    (peer.server ? peer.request() : peer.channel()).channel.writeAndFlush(head(fields), done);
+    assertInstanceOf(done.outcomes[0], TypeError, JSON.stringify(fields));
+  }
+  peer.assertAlive();
+}, { runs: 5, examples: [[[]]] });
 
 test("unusual requests that the RFC allows are read as they came", () => {
   const peer = connected("server");
@@ -289,14 +289,20 @@ inBothRoles("a tunnel, plain or extended, carries any bytes both ways and half-c
   assertEquals([stream.body, stream.errors], [wire.pattern(length), []]);
 }, { runs: 10 });
 
-inBothRoles("a tunnel takes no more HEADERS, in either direction", [], (role) => {
-  const peer = connected(role);
-  const stream = tunnel(peer, CONNECT);
+inBothRoles("a tunnel takes no more HEADERS, in either direction", [
+  fc.constantFrom(CONNECT, WEBSOCKET),
+  fc.nat(100),
+  fc.boolean(),
+], (role, request, carried, end) => {
+  const peer = withExtendedConnect(role);
+  const stream = tunnel(peer, request);
+  stream.channel.writeAndFlush(body(carried));
+  peer.send(wire.data(1, carried)).take();
   const done = spy();
-  stream.channel.writeAndFlush(head({ a: "b" }, true), done);
+  stream.channel.writeAndFlush(head({ a: "b" }, end), done);
   assertInstanceOf(done.outcomes[0], TypeError);
-  peer.send(wire.headers(1, { a: "b" }, END)).assertStreamError(stream, "PROTOCOL_ERROR");
-});
+  peer.send(wire.headers(1, { a: "b" }, { end })).assertStreamError(stream, "PROTOCOL_ERROR");
+}, { runs: 10, examples: [[CONNECT, 0, true]] });
 
 test("extended CONNECT needs the server's setting, and a scheme and a path", () => {
   const server = connected("server").send(wire.headers(1, WEBSOCKET));

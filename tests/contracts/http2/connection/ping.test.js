@@ -2,6 +2,7 @@ import { assertEquals, assertFalse, assertRejects, assertStrictEquals } from "#a
 import { Http2PingFrame } from "../../../../lib/http2/mod.ts";
 import { fc } from "../../../support/harness.js";
 import { assertFault, connected, inBothRoles, times } from "../../../support/http2_peer.js";
+import { between, CONNECTION_ENDINGS, keyOf } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const millis = fc.integer({ min: 2, max: 100_000 });
@@ -33,18 +34,17 @@ inBothRoles("ping() gives each PING's own round-trip time, in whatever order the
   );
 });
 
-inBothRoles(
-  "ping() rejects with the connection's error, before its end or after",
-  [],
-  async (role) => {
-    const { codec } = connected(role);
-    const unanswered = codec.ping();
-    codec.disconnected(new Error("cable cut"));
-    for (const ping of [() => unanswered, () => codec.ping()]) {
-      assertStrictEquals(await assertRejects(ping), await codec.closed);
-    }
-  },
-);
+inBothRoles("ping() rejects with the connection's error, before its end or after", [
+  keyOf(CONNECTION_ENDINGS).filter((ending) => ending !== "the peer hangs up"),
+  between(1, 4),
+], async (role, ending, count) => {
+  const peer = connected(role);
+  const { codec } = peer;
+  const unanswered = times(count, () => codec.ping());
+  CONNECTION_ENDINGS[ending](peer);
+  const errors = [...unanswered, codec.ping()].map((ping) => assertRejects(() => ping));
+  for (const error of await Promise.all(errors)) assertStrictEquals(error, await codec.closed);
+}, { runs: 10 });
 
 inBothRoles("keep-alive sends a PING after one silence, and closes after a second", [
   millis,

@@ -1,6 +1,7 @@
 import { assertEquals, assertGreater, assertLessOrEqual } from "#assert";
 import { fc, test } from "../../../support/harness.js";
-import { connected, END, inBothRoles, Peer } from "../../../support/http2_peer.js";
+import { connected, inBothRoles, Peer, times } from "../../../support/http2_peer.js";
+import { between, exampleInBothRoles, some } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const credit = (frames, id) =>
@@ -38,14 +39,19 @@ inBothRoles("stream credit returns as the application reads, and never ahead of 
   assertEquals(stream.body.length, initialWindowSize);
 });
 
-inBothRoles("an unread stream with a full window blocks no other", [], (role) => {
-  const peer = connected(role, { connectionWindowSize: 65_535, initialWindowSize: 65_535 });
-  const [unread, busy] = [peer.open({ autoRead: false }), peer.open()];
-  peer.sendBody(unread.id, 65_535).sendBody(busy.id, 300_000);
-  assertEquals(busy.body, wire.pattern(300_000));
-  assertGreater(credit(peer.take(), 0), 300_000);
-  assertEquals(unread.events(), []);
-});
+inBothRoles("an unread stream with a full window blocks no other", [
+  between(1, 4),
+  between(32_768, 100_000),
+  between(100_000, 300_000),
+], (role, count, initialWindowSize, length) => {
+  const peer = connected(role, { connectionWindowSize: 65_535, initialWindowSize });
+  const [unread, busy] = [times(count, () => peer.open({ autoRead: false })), peer.open()];
+  for (const { id } of unread) peer.sendBody(id, initialWindowSize);
+  peer.sendBody(busy.id, length);
+  assertEquals(busy.body, wire.pattern(length));
+  assertGreater(credit(peer.take(), 0), length);
+  assertEquals(unread.flatMap((stream) => stream.events()), []);
+}, { runs: 5, examples: [[1, 65_535, 300_000]] });
 
 inBothRoles("a sender that keeps to its window never stalls, with any window and padding", [
   fc.integer({ min: 1, max: 600 }),
@@ -64,9 +70,8 @@ inBothRoles("a sender that keeps to its window never stalls, with any window and
   }
 });
 
-inBothRoles(
+exampleInBothRoles(
   "a stream takes its default window, and one byte more is a FLOW_CONTROL_ERROR",
-  [],
   (role) => {
     const size = role === "server" ? 256 * 1024 : 4 * 2 ** 20;
     const peer = connected(role);
@@ -88,13 +93,16 @@ inBothRoles("padding counts against a stream's window", [
   peer.assertStreamError(over, "FLOW_CONTROL_ERROR");
 });
 
-inBothRoles("DATA beyond the connection's window ends the connection", [], (role) => {
-  const peer = connected(role, { connectionWindowSize: 65_535, maxFrameSize: 70_000 });
+inBothRoles("DATA beyond the connection's window ends the connection", [
+  between(65_535, 120_000),
+  between(1, 1000),
+], (role, size, excess) => {
+  const peer = connected(role, { connectionWindowSize: size, maxFrameSize: 130_000 });
   const { id } = peer.open();
-  assertEquals(peer.send(wire.data(id, 65_535)).heard(), ["WINDOW_UPDATE 65535"]);
-  peer.send(wire.data(id, 65_536));
-  peer.assertConnectionError("FLOW_CONTROL_ERROR", "connectionWindowSize (65535)");
-});
+  assertEquals(peer.send(wire.data(id, size)).heard(), [`WINDOW_UPDATE ${size}`]);
+  peer.send(wire.data(id, size + excess));
+  peer.assertConnectionError("FLOW_CONTROL_ERROR", `connectionWindowSize (${size})`);
+}, { runs: 6, examples: [[65_535, 1]] });
 
 inBothRoles("our new initial window moves open streams at its ACK, below zero too", [
   fc.nat(3000),
@@ -110,16 +118,16 @@ inBothRoles("our new initial window moves open streams at its ACK, below zero to
   peer.send(wire.data(stream.id, 1)).assertStreamError(stream, "FLOW_CONTROL_ERROR");
 });
 
-inBothRoles(
-  "a smaller initial window releases the credit that would leave the peer stuck",
-  [],
-  (role) => {
-    const peer = connected(role, { initialWindowSize: 10_000 });
-    const { id } = peer.open();
-    peer.send(wire.data(id, 4000)).codec.updateSettings({ initialWindowSize: 100 });
-    assertEquals(peer.send(wire.settingsAck()).heard(), ["SETTINGS", `WINDOW_UPDATE ${id} 4000`]);
-  },
-);
+inBothRoles("a smaller initial window releases the credit that would leave the peer stuck", [
+  between(1, 4999),
+  fc.nat(5000),
+], (role, read, shortfall) => {
+  const peer = connected(role, { initialWindowSize: 10_000 });
+  const { id } = peer.open();
+  const initialWindowSize = Math.max(1, read - shortfall);
+  peer.send(wire.data(id, read)).codec.updateSettings({ initialWindowSize });
+  assertEquals(peer.send(wire.settingsAck()).heard(), ["SETTINGS", `WINDOW_UPDATE ${id} ${read}`]);
+}, { runs: 12, examples: [[4000, 3900], [4000, 0]] });
 
 test("until its SETTINGS are acknowledged, a server bears the protocol's window", () => {
   const peer = new Peer("server", { initialWindowSize: 10 }).attach().preface();
@@ -128,7 +136,17 @@ test("until its SETTINGS are acknowledged, a server bears the protocol's window"
   assertEquals([stream.body.length, stream.errors], [65_535, []]);
 });
 
-inBothRoles("a stream that the peer has ended gets no more credit", [], (role) => {
-  const peer = connected(role, { initialWindowSize: 100 });
-  peer.send(wire.data(peer.open().id, 100, END)).assertAlive();
-});
+inBothRoles("a stream that the peer has ended gets no more credit", [
+  some(between(1, 1000), 5),
+  fc.boolean(),
+], (role, lengths, readsLate) => {
+  const initialWindowSize = lengths.reduce((sum, length) => sum + length);
+  const peer = connected(role, { initialWindowSize });
+  const { id, channel } = peer.open({ autoRead: !readsLate });
+  const pieces = readsLate ? lengths : [initialWindowSize];
+  peer.sendAll(
+    pieces.map((length, at) => wire.data(id, length, { end: at === pieces.length - 1 })),
+  );
+  channel.config.setAutoRead(true);
+  peer.assertAlive();
+}, { runs: 12, examples: [[[100], false]] });

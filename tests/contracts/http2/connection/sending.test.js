@@ -11,6 +11,13 @@ import {
   times,
   unthrottled,
 } from "../../../support/http2_peer.js";
+import {
+  between,
+  exampleInBothRoles,
+  otherStreams,
+  play,
+  some,
+} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const sizes = (frames) => frames.filter(({ type }) => type === "DATA").map(({ length }) => length);
@@ -99,30 +106,39 @@ inBothRoles("PRIORITY is not obeyed", [fc.nat(255)], (role, weight) => {
   assertEquals(peer.take().map(({ id }) => id), [1, 3, 1, 3, 1, 3]);
 }, { runs: 5 });
 
-inBothRoles("control frames do not wait behind DATA", [], (role) => {
+inBothRoles("control frames do not wait behind DATA", [
+  between(16_384, 400_000),
+  fc.shuffledSubarray(["PING ACK", "SETTINGS ACK", "RST_STREAM 3 CANCEL"], { minLength: 1 }),
+], (role, length, controls) => {
   const peer = unthrottled(role);
   const [big, other] = [peer.open(), peer.open()];
   peer.codec.pauseOutput();
-  big.channel.writeAndFlush(body(1_000_000));
-  peer.send(wire.ping(), wire.settings());
-  other.channel.close();
+  big.channel.writeAndFlush(body(length));
+  for (const control of controls) {
+    if (control === "PING ACK") peer.send(wire.ping());
+    else if (control === "SETTINGS ACK") peer.send(wire.settings());
+    else other.channel.close();
+  }
   peer.codec.resumeOutput();
-  assertEquals(peer.heard().slice(0, 4), [
-    "PING ACK",
-    "SETTINGS ACK",
-    "RST_STREAM 3 CANCEL",
-    "DATA 1 16384",
-  ]);
-});
+  assertEquals(peer.heard().slice(0, controls.length + 1), [...controls, "DATA 1 16384"]);
+}, { runs: 10, examples: [[1_000_000, ["PING ACK", "SETTINGS ACK", "RST_STREAM 3 CANCEL"]]] });
 
-inBothRoles("only DATA is flow-controlled", [], (role) => {
-  const peer = connected(role, {}, { initialWindowSize: 0 });
+inBothRoles("only DATA is flow-controlled", [
+  fc.constantFrom("stream", "connection"),
+  fc.array(fc.nat(16_384), { maxLength: 4 }),
+  fc.string(),
+], (role, shut, lengths, value) => {
+  const peer = connected(role, {}, shut === "stream" ? { initialWindowSize: 0 } : {});
   const [first, second] = [peer.open(), peer.open()];
-  first.channel.write(new Http2UnknownFrame(99, 0, wire.pattern(100)));
-  first.channel.writeAndFlush(head({ a: "b" }, true));
+  if (shut === "connection") peer.open().channel.writeAndFlush(body(65_535));
+  peer.take();
+  for (const length of lengths) {
+    first.channel.write(new Http2UnknownFrame(99, 0, wire.pattern(length)));
+  }
+  first.channel.writeAndFlush(head({ a: value.trim() }, true));
   second.channel.writeAndFlush(body(0, true));
-  assertEquals(peer.heard(), ["99 1", "HEADERS 1 END", "DATA 3 0 END"]);
-});
+  assertEquals(peer.heard(), [...lengths.map(() => "99 1"), "HEADERS 1 END", "DATA 3 0 END"]);
+}, { runs: 12 });
 
 inBothRoles("trailers wait behind held DATA, and their block is encoded when it leaves", [
   fc.integer({ min: 1, max: 1000 }),
@@ -138,19 +154,21 @@ inBothRoles("trailers wait behind held DATA, and their block is encoded when it 
   assertEquals([...frames[2].fields], [["x-both", "same"], ["x-held", "1"]]);
 });
 
-inBothRoles(
-  "a stream's state advances when its frame leaves, not when it is written",
-  [],
-  (role) => {
-    const peer = connected(role, {}, { initialWindowSize: 0 });
-    const { id, channel } = peer.open();
-    channel.writeAndFlush(body(1, true));
-    peer.send(wire.data(id, 0, END));
+inBothRoles("a stream's state advances when its frame leaves, not when it is written", [
+  some(between(1, 1000), 5),
+  fc.boolean(),
+], (role, credits, trailed) => {
+  const peer = connected(role, {}, { initialWindowSize: 0 });
+  const { id, channel } = peer.open();
+  channel.writeAndFlush(body(sum(credits), !trailed));
+  if (trailed) channel.writeAndFlush(head({ a: "b" }, true));
+  peer.send(wire.data(id, 0, END));
+  for (const credit of credits) {
     assertEquals([channel.isActive(), peer.codec.streamCount], [true, 1]);
-    peer.send(wire.windowUpdate(id, 1));
-    assertEquals([channel.isActive(), peer.codec.streamCount], [false, 0]);
-  },
-);
+    peer.send(wire.windowUpdate(id, credit));
+  }
+  assertEquals([channel.isActive(), peer.codec.streamCount], [false, 0]);
+}, { runs: 12 });
 
 inBothRoles("no empty DATA is sent without END_STREAM, yet each write succeeds", [
   fc.array(fc.tuple(fc.nat(2), fc.nat(3))),
@@ -166,31 +184,37 @@ inBothRoles("no empty DATA is sent without END_STREAM, yet each write succeeds",
   assertEquals(done.outcomes, times(pieces.length + 1, () => null));
 });
 
-inBothRoles(
-  "a window may reach 2^31-1, and one more is a FLOW_CONTROL_ERROR of its owner",
-  [],
-  (role) => {
-    const room = wire.MAX_31_BITS - 65_535;
-    const peer = connected(role);
-    const stream = peer.open();
-    peer.send(wire.windowUpdate(stream.id, room), wire.windowUpdate(0, room)).assertAlive();
-    peer.send(wire.windowUpdate(stream.id, 1)).assertStreamError(stream, "FLOW_CONTROL_ERROR");
-    peer.send(wire.windowUpdate(0, 1)).assertConnectionError("FLOW_CONTROL_ERROR");
-  },
-);
-
-inBothRoles("an initial window that overflows a stream's ends the connection", [], (role) => {
+inBothRoles("a window may reach 2^31-1, and one more is a FLOW_CONTROL_ERROR of its owner", [
+  fc.nat(65_535),
+  fc.array(between(1, 2 ** 27)),
+], (role, spent, steps) => {
   const peer = connected(role);
-  peer.send(
-    wire.windowUpdate(peer.open().id, 1),
-    wire.settings({ initialWindowSize: wire.MAX_31_BITS }),
-  );
-  peer.assertConnectionError("FLOW_CONTROL_ERROR");
-});
+  const stream = peer.open();
+  stream.channel.writeAndFlush(body(spent));
+  peer.take();
+  const room = wire.MAX_31_BITS - 65_535 + spent;
+  for (const increment of [...steps, room - sum(steps)]) {
+    peer.send(wire.windowUpdate(stream.id, increment), wire.windowUpdate(0, increment));
+  }
+  peer.assertAlive();
+  peer.send(wire.windowUpdate(stream.id, 1)).assertStreamError(stream, "FLOW_CONTROL_ERROR");
+  peer.send(wire.windowUpdate(0, 1)).assertConnectionError("FLOW_CONTROL_ERROR");
+}, { runs: 12, examples: [[0, []]] });
 
-inBothRoles(
+inBothRoles("an initial window that overflows a stream's ends the connection", [
+  otherStreams,
+  between(1, wire.MAX_31_BITS - 65_535),
+], (role, others, credit) => {
+  const peer = play(connected(role), others);
+  const largest = wire.MAX_31_BITS - credit;
+  peer.send(wire.windowUpdate(peer.open().id, credit));
+  assertEquals(peer.send(wire.settings({ initialWindowSize: largest })).heard(), ["SETTINGS ACK"]);
+  peer.send(wire.settings({ initialWindowSize: largest + 1 }));
+  peer.assertConnectionError("FLOW_CONTROL_ERROR");
+}, { runs: 12, examples: [[[], 1]] });
+
+exampleInBothRoles(
   "a stream that waits for the connection's window outlasts many that came and went",
-  [],
   (role) => {
     const peer = connected(role, {}, { initialWindowSize: 2 ** 20 });
     peer.open().channel.writeAndFlush(body(65_540));

@@ -15,6 +15,7 @@ import {
   times,
   unthrottled,
 } from "../../../support/http2_peer.js";
+import { cuts, exampleInBothRoles, UNCUT } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const integer = (min, max) => fc.oneof(fc.constantFrom(min, max), fc.integer({ min, max }));
@@ -77,9 +78,17 @@ test("a server cannot turn push on, nor extended CONNECT off again", () => {
     .assertConnectionError("PROTOCOL_ERROR", "enableConnectProtocol");
 });
 
-inBothRoles("an acknowledgement of nothing is a PROTOCOL_ERROR", [], (role) => {
-  connected(role).send(wire.settingsAck()).assertConnectionError("PROTOCOL_ERROR", "never sent");
-});
+inBothRoles(
+  "an acknowledgement of nothing is a PROTOCOL_ERROR",
+  [fc.nat(4), cuts],
+  (role, count, sizes) => {
+    const peer = connected(role);
+    times(count, () => peer.codec.updateSettings({}));
+    assert(peer.trickle(wire.concat(times(count, wire.settingsAck)), sizes).codec.isActive());
+    peer.trickle(wire.settingsAck(), sizes).assertConnectionError("PROTOCOL_ERROR", "never sent");
+  },
+  { runs: 10, examples: [[0, UNCUT]] },
+);
 
 inBothRoles(
   "live changes take effect and resolve one ACK at a time, but the stream limit at once",
@@ -158,7 +167,7 @@ inBothRoles("no frame is longer than the peer's maxFrameSize", [
   assertEquals([trailers.fields.get("big").length, trailers.padding], [length, padding]);
 }, { runs: 20 });
 
-inBothRoles("the settings that a codec shows are copies", [], (role) => {
+exampleInBothRoles("the settings that a codec shows are copies", (role) => {
   const { codec } = connected(role);
   codec.localSettings.maxFrameSize = codec.remoteSettings.maxFrameSize = 1;
   assertEquals([codec.localSettings.maxFrameSize, codec.remoteSettings.maxFrameSize], [
@@ -167,10 +176,16 @@ inBothRoles("the settings that a codec shows are copies", [], (role) => {
   ]);
 });
 
-inBothRoles("a change that the connection does not outlive is rejected", [], async (role) => {
-  const { codec } = connected(role);
-  const update = codec.updateSettings({ maxFrameSize: 20_000 });
-  codec.disconnected();
+inBothRoles("a change that the connection does not outlive is rejected", [
+  fc.array(someSettings, { maxLength: 3 }),
+  someSettings,
+], async (role, acknowledged, change) => {
+  const peer = connected(role);
+  const { codec } = peer;
+  const earlier = acknowledged.map((one) => codec.updateSettings(one));
+  const update = codec.updateSettings(change);
+  peer.sendAll(acknowledged.map(wire.settingsAck)).codec.disconnected();
   await assertRejects(() => update, Http2Exception, "closed");
   await assertRejects(() => codec.updateSettings({}), Http2Exception, "closed");
-});
+  await Promise.all(earlier);
+}, { runs: 10 });

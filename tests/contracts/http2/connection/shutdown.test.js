@@ -15,6 +15,7 @@ import {
   spy,
   times,
 } from "../../../support/http2_peer.js";
+import { between, cuts, keyOf, play, STREAM_ENDINGS } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 /** Ends a stream well on both sides. */
@@ -160,43 +161,45 @@ inBothRoles("the error in a GOAWAY becomes the cause of the close, with its text
   assertMatch(cause.message, /^[ -~]{1,100}why[ -~]{1,300}$/);
 });
 
-inBothRoles("the last stream id in our GOAWAY never rises", [], (role) => {
-  const peer = connected(role, role === "client" ? { enablePush: true } : {});
-  peer.open();
-  peer.codec.close();
-  peer.send(wire.ping(peer.take().at(-1).opaque, true));
-  peer.send(peer.server ? wire.headers(3, GET) : wire.pushPromise(1, 2, GET), wire.data(0, 1));
-  assertEquals(peer.heard().at(-1), `GOAWAY ${peer.server ? 1 : 0} PROTOCOL_ERROR`);
-  assertEquals(peer.accepted.length, peer.server ? 1 : 0);
-});
-
 inBothRoles(
-  "abort() tells the peer an Http2Exception's code and text, and no other error's",
-  [],
-  (role) => {
-    const cases = [
-      [
-        new Http2Exception(Http2Error.ENHANCE_YOUR_CALM, "slow down"),
-        "ENHANCE_YOUR_CALM",
-        "slow down",
-      ],
-      [new Error("the password is 1234"), "INTERNAL_ERROR", "The connection was aborted"],
-      [undefined, "CANCEL", "The connection was aborted"],
-    ];
-    for (const [error, code, debug] of cases) {
-      const peer = connected(role);
-      const stream = peer.open();
-      peer.codec.abort(error);
-      peer.codec.abort(new Error("again"));
-      assertEquals(peer.take().map((frame) => [frame.code, frame.debug]), [[code, debug]]);
-      assertStrictEquals(
-        error instanceof Http2Exception ? peer.closes[0] : peer.closes[0].cause,
-        error,
-      );
-      assertFault(stream.errors[0], code);
-    }
+  "the last stream id in our GOAWAY never rises",
+  [between(1, 4), between(1, 4), cuts],
+  (role, early, late, sizes) => {
+    const peer = connected(role, role === "client" ? { enablePush: true } : {});
+    const last = times(early, () => peer.open()).at(-1).id;
+    peer.codec.close();
+    peer.send(wire.ping(peer.take().at(-1).opaque, true));
+    const begin = (index) =>
+      peer.server ? wire.headers(peer.nextId(), GET) : wire.pushPromise(1, 2 * index + 2, GET);
+    peer.trickle(wire.concat([...times(late, begin), wire.data(0, 1)]), sizes);
+    assertEquals(peer.heard().at(-1), `GOAWAY ${peer.server ? last : 0} PROTOCOL_ERROR`);
+    assertEquals(peer.accepted.length, peer.server ? early : 0);
   },
+  { runs: 10 },
 );
+
+inBothRoles("abort() tells the peer an Http2Exception's code and text, and no other error's", [
+  between(1, 13),
+  fc.string(),
+], (role, ownCode, text) => {
+  const cases = [
+    [new Http2Exception(ownCode, text), wire.codeName(ownCode), text],
+    [new Error(text), "INTERNAL_ERROR", "The connection was aborted"],
+    [undefined, "CANCEL", "The connection was aborted"],
+  ];
+  for (const [error, code, debug] of cases) {
+    const peer = connected(role);
+    const stream = peer.open();
+    peer.codec.abort(error);
+    peer.codec.abort(new Error("again"));
+    assertEquals(peer.take().map((frame) => [frame.code, frame.debug]), [[code, debug]]);
+    assertStrictEquals(
+      error instanceof Http2Exception ? peer.closes[0] : peer.closes[0].cause,
+      error,
+    );
+    assertFault(stream.errors[0], code);
+  }
+}, { runs: 8, examples: [[Http2Error.ENHANCE_YOUR_CALM, "slow down"]] });
 
 const ENDINGS = [
   (peer) => peer.codec.disconnected(),
@@ -308,18 +311,16 @@ inBothRoles("abort(), or the peer's fault, drops what is unread of an unfinished
   ]]);
 }, { runs: 20 });
 
-inBothRoles(
-  "a hang-up is an error only if the transport failed or something was unfinished",
-  [],
-  (role) => {
-    const outcome = (peer, error) => (peer.codec.disconnected(error), peer.closes[0]);
-    const failure = new Error("reset by peer");
-    const busy = connected(role);
-    busy.open();
-    assertEquals(outcome(connected(role)), null);
-    assertStrictEquals(outcome(connected(role), failure).cause, failure);
-    assertFault(outcome(busy), "CANCEL", "lost");
-    assertEquals(busy.heard(), []);
-    assertEquals(outcome(new Peer(role).attach()) === null, role === "server");
-  },
-);
+inBothRoles("a hang-up is an error only if the transport failed or something was unfinished", [
+  fc.array(keyOf(STREAM_ENDINGS), { maxLength: 4 }),
+], (role, past) => {
+  const outcome = (peer, error) => (peer.codec.disconnected(error), peer.closes[0]);
+  const failure = new Error("reset by peer");
+  const [idle, failed, busy] = times(3, () => play(connected(role), past));
+  busy.open();
+  assertEquals(outcome(idle), null);
+  assertStrictEquals(outcome(failed, failure).cause, failure);
+  assertFault(outcome(busy), "CANCEL", "lost");
+  assertEquals(busy.heard(), []);
+  assertEquals(outcome(new Peer(role).attach()) === null, role === "server");
+}, { runs: 8, examples: [[[]]] });

@@ -13,6 +13,7 @@ import {
   times,
   unthrottled,
 } from "../../../support/http2_peer.js";
+import { between } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 // A peer that never reads, which the transport shows by pausing the output for good.
@@ -37,19 +38,28 @@ inBothRoles("maxQueuedControlFrames answers may wait, and one more ends the conn
   );
 }, { runs: 6, examples: [[undefined, wire.ping()]] });
 
-inBothRoles("a peer that reads may ask for any number of answers at once", [], (role) => {
-  const peer = connected(role, { maxQueuedControlFrames: 5 });
-  assertEquals(peer.sendAll(times(500, () => wire.ping())).take().length, 500);
+inBothRoles("a peer that reads may ask for any number of answers at once", [
+  fc.nat(20),
+  between(21, 500),
+  fc.constantFrom(wire.ping(), wire.settings()),
+], (role, maxQueuedControlFrames, count, question) => {
+  const peer = connected(role, { maxQueuedControlFrames });
+  assertEquals(peer.sendAll(times(count, () => question)).take().length, count);
   peer.assertAlive();
-});
+}, { runs: 6, examples: [[5, 500, wire.ping()]] });
 
-inBothRoles("window updates that wait count as control frames", [], (role) => {
-  const peer = connected(role, { maxQueuedControlFrames: 10, initialWindowSize: 1 });
-  const { id } = peer.open();
-  peer.codec.pauseOutput();
-  peer.sendAll(times(11, () => wire.data(id, 1)));
-  peer.assertConnectionError("ENHANCE_YOUR_CALM", "maxQueuedControlFrames");
-});
+inBothRoles(
+  "window updates that wait count as control frames",
+  [fc.nat(30), between(1, 100)],
+  (role, maxQueuedControlFrames, initialWindowSize) => {
+    const peer = connected(role, { maxQueuedControlFrames, initialWindowSize });
+    const windowful = wire.data(peer.open().id, initialWindowSize);
+    peer.codec.pauseOutput();
+    assert(peer.sendAll(times(maxQueuedControlFrames, () => windowful)).codec.isActive());
+    peer.send(windowful).assertConnectionError("ENHANCE_YOUR_CALM", "maxQueuedControlFrames");
+  },
+  { runs: 10, examples: [[10, 1]] },
+);
 
 property("resets and 431 answers that wait count as control frames", [
   fc.constantFrom({}, { ...GET, x: "a".repeat(100) }),
@@ -86,19 +96,18 @@ test("a server that answers and closes at once still holds a bounded output", ()
   assertLessOrEqual(bytesWritten(peer), 5 * 2 ** 20);
 });
 
-inBothRoles(
-  "a transport that pauses after a write has been given a bounded part of a large body",
-  [],
-  (role) => {
-    const peer = unthrottled(role);
-    const { channel } = peer.open();
-    peer.onWrite = () => peer.codec.pauseOutput();
-    channel.writeAndFlush(new Http2DataFrame(new Uint8Array(2 ** 24)));
-    peer.codec.resumeOutput();
-    assertLessOrEqual(bytesWritten(peer), 2 ** 20);
-    assertFalse(channel.isWritable());
-  },
-);
+inBothRoles("a transport that pauses after a write has been given a bounded part of a large body", [
+  between(2 ** 21, 2 ** 24),
+  between(16_384, 2 ** 24 - 1),
+], (role, length, maxFrameSize) => {
+  const peer = unthrottled(role).send(wire.settings({ maxFrameSize }));
+  const { channel } = peer.open();
+  peer.onWrite = () => peer.codec.pauseOutput();
+  channel.writeAndFlush(new Http2DataFrame(new Uint8Array(length)));
+  peer.codec.resumeOutput();
+  assertLessOrEqual(bytesWritten(peer), 2 ** 20);
+  assertFalse(channel.isWritable());
+}, { runs: 5, examples: [[2 ** 24, 16_384]] });
 
 inBothRoles("an echo that reads only while writable takes a bounded amount from the peer", [
   fc.constantFrom(

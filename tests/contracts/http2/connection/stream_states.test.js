@@ -14,6 +14,7 @@ import {
   POST,
   times,
 } from "../../../support/http2_peer.js";
+import { cuts, otherStreams, play, UNCUT } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const { frame } = wire;
@@ -54,7 +55,7 @@ const CONNECTION_ERRORS = {
       frame(99, 0, 1),
     ],
     "HEADERS on an even stream that was never promised": [wire.headers(2, GET)],
-    "an idle stream that depends on itself": [wire.priority(5, 5)],
+    "an idle stream that depends on itself": [wire.priority(99, 99)],
   },
   FRAME_SIZE_ERROR: {
     "a frame above maxFrameSize, from its header alone": [wire.data(1, 16_385).subarray(0, 9)],
@@ -73,13 +74,19 @@ const CONNECTION_ERRORS = {
 
 for (const [code, cases] of Object.entries(CONNECTION_ERRORS)) {
   for (const [name, frames] of Object.entries(cases)) {
-    inBothRoles(`${name} ends the connection and its streams with ${code}`, [], (role) => {
-      const peer = connected(role);
-      const stream = peer.open();
-      const cause = peer.send(...frames, wire.ping()).assertConnectionError(code);
-      assertStrictEquals(assertFault(stream.errors[0], code).cause, cause);
-      assertEquals(peer.parent.events(), [`error ${code}`, "inactive", "removed"]);
-    });
+    inBothRoles(
+      `${name} ends the connection and its streams with ${code}`,
+      [otherStreams, cuts],
+      (role, others, sizes) => {
+        const peer = connected(role);
+        const stream = peer.open();
+        play(peer, others).trickle(wire.concat([...frames, wire.ping()]), sizes);
+        const cause = peer.assertConnectionError(code);
+        assertStrictEquals(assertFault(stream.errors[0], code).cause, cause);
+        assertEquals(peer.parent.events(), [`error ${code}`, "inactive", "removed"]);
+      },
+      { runs: 6, examples: [[[], UNCUT]] },
+    );
   }
 }
 
@@ -97,12 +104,18 @@ const STREAM_ERRORS = [
 ];
 
 for (const [name, code, ...frames] of STREAM_ERRORS) {
-  inBothRoles(`${name} resets that stream alone with ${code}`, [], (role) => {
-    const peer = connected(role);
-    const [stream, other] = [peer.open(), peer.open()];
-    peer.send(...frames, wire.data(other.id, 1)).assertStreamError(stream, code);
-    assertEquals(other.events(), ["DATA 1", "complete"]);
-  });
+  inBothRoles(
+    `${name} resets that stream alone with ${code}`,
+    [otherStreams, cuts],
+    (role, others, sizes) => {
+      const peer = connected(role);
+      const [stream, other] = [peer.open(), peer.open()];
+      play(peer, others).trickle(wire.concat([...frames, wire.data(other.id, 1)]), sizes);
+      peer.assertStreamError(stream, code);
+      assertEquals(other.events(), ["DATA 1", "complete"]);
+    },
+    { runs: 8, examples: [[[], UNCUT]] },
+  );
 }
 
 inBothRoles("DATA, RST_STREAM or WINDOW_UPDATE on an idle stream ends the connection", [
@@ -180,18 +193,26 @@ inBothRoles("DATA or HEADERS on a stream that both sides have ended ends the con
 }, { runs: 16 });
 
 for (const [name, code, bad] of STREAM_ERRORS.filter(([name]) => name.startsWith("PRIORITY"))) {
-  inBothRoles(`${name} ends the connection if both sides have ended its stream`, [], (role) => {
+  inBothRoles(`${name} ends the connection if both sides have ended its stream`, [
+    otherStreams,
+    cuts,
+  ], (role, others, sizes) => {
     const peer = connected(role);
     peer.open().channel.writeAndFlush(body(0, true));
-    peer.send(wire.data(1, 0, END), bad).assertConnectionError(code);
-  });
+    play(peer, others).trickle(wire.concat([wire.data(1, 0, END), bad]), sizes);
+    peer.assertConnectionError(code);
+  }, { runs: 8, examples: [[[], UNCUT]] });
 
-  inBothRoles(`${name} is ignored on a stream that we reset`, [], (role) => {
-    const peer = connected(role);
-    peer.open().channel.close();
-    peer.take();
-    peer.send(bad).assertAlive();
-  });
+  inBothRoles(
+    `${name} is ignored on a stream that we reset`,
+    [otherStreams, cuts],
+    (role, others, sizes) => {
+      const peer = connected(role);
+      peer.open().channel.close();
+      play(peer, others).trickle(bad, sizes).assertAlive();
+    },
+    { runs: 8, examples: [[[], UNCUT]] },
+  );
 }
 
 inBothRoles("late frames on a stream that we reset are ignored, however many were reset since", [
@@ -210,6 +231,21 @@ inBothRoles("late frames on a stream that we reset are ignored, however many wer
   peer.sendAll(makers.map((make) => make(first.id))).assertAlive();
   assertEquals(first.events(), ["inactive", "removed"]);
 }, { runs: 15 });
+
+inBothRoles("streams are told apart and forgotten, however many came between their ids", [
+  fc.constantFrom(31, 63, 127, 255),
+  fc.boolean(),
+], (role, gap, olderCloses) => {
+  const peer = connected(role);
+  const older = peer.open();
+  for (let count = 0; count < gap; count++) peer.open().channel.close();
+  const newer = peer.open();
+  const [closed, kept] = olderCloses ? [older, newer] : [newer, older];
+  closed.channel.close();
+  peer.take();
+  peer.send(wire.data(closed.id, 1), wire.reset(closed.id), wire.data(kept.id, 2)).assertAlive();
+  assertEquals([closed.events(), kept.events()], [["inactive", "removed"], ["DATA 2", "complete"]]);
+}, { runs: 4, examples: [[127, false], [127, true]] });
 
 inBothRoles("a late WINDOW_UPDATE or RST_STREAM on any closed stream is ignored", [
   fc.constantFrom(wire.reset(1), wire.data(1, 0, END)),

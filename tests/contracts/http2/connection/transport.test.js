@@ -14,6 +14,13 @@ import {
   times,
   unthrottled,
 } from "../../../support/http2_peer.js";
+import {
+  CONNECTION_ENDINGS,
+  cuts,
+  keyOf,
+  otherStreams,
+  play,
+} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const answer = {
@@ -34,14 +41,26 @@ inBothRoles("all that one input batch causes leaves in one write, however often 
   assertEquals([peer.writes.length - before, peer.take().length], [1, 3 * count]);
 }, { runs: 15 });
 
-inBothRoles("a batch that needs no answer, or a flush of nothing, causes no write", [], (role) => {
+inBothRoles("a batch that needs no answer, or a flush of nothing, causes no write", [
+  fc.array(
+    fc.constantFrom(
+      wire.data(1, 5),
+      wire.windowUpdate(0, 1),
+      wire.windowUpdate(1, 1),
+      wire.priority(1, 0),
+      wire.ping(1n, true),
+      wire.frame(99, 0, 0),
+    ),
+  ),
+  cuts,
+], (role, frames, sizes) => {
   const peer = connected(role);
-  const { id, channel } = peer.open();
+  const { channel } = peer.open();
   const before = peer.writes.length;
-  peer.send().send(wire.data(id, 5));
+  peer.send().trickle(wire.concat(frames), sizes);
   channel.flush();
   assertEquals(peer.writes.length, before);
-});
+}, { runs: 15 });
 
 inBothRoles("large DATA is not copied on its way out", [
   fc.integer({ min: 1, max: 40 }),
@@ -143,49 +162,55 @@ test("input that came before a hang-up is read first, even from inside a transpo
   assertEquals([stream.body.length, await stream.channel.closed, peer.closes], [5, null, [null]]);
 });
 
-inBothRoles(
-  "a transport that throws closes the connection with that error, and is told once",
-  [],
-  (role) => {
-    const peer = connected(role);
-    const stream = peer.open();
-    const failure = new Error("broken pipe");
-    peer.onWrite = () => {
-      throw failure;
-    };
-    stream.channel.writeAndFlush(body(1));
-    peer.codec.resumeOutput();
-    assertEquals([peer.closes, peer.parent.errors, stream.errors[0].cause], [
-      [failure],
-      [failure],
-      failure,
-    ]);
-  },
-);
+inBothRoles("a transport that throws closes the connection with that error, and is told once", [
+  fc.nat(3),
+  fc.constantFrom("a flush", "input", "a resume"),
+], (role, goodWrites, occasion) => {
+  const peer = connected(role);
+  const stream = peer.open();
+  times(goodWrites, () => stream.channel.writeAndFlush(body(1)));
+  const failure = new Error("broken pipe");
+  peer.onWrite = () => {
+    throw failure;
+  };
+  if (occasion === "a resume") peer.codec.pauseOutput();
+  if (occasion === "input") peer.send(wire.ping());
+  else stream.channel.writeAndFlush(body(1));
+  peer.codec.resumeOutput();
+  assertEquals([peer.closes, peer.parent.errors], [[failure], [failure]]);
+  assertEquals(stream.errors[0].cause, failure);
+}, { runs: 10, examples: [[0, "a flush"]] });
 
-inBothRoles("a closed codec ignores its transport, and asks it for nothing more", [], (role) => {
+inBothRoles("a closed codec ignores its transport, and asks it for nothing more", [
+  keyOf(CONNECTION_ENDINGS),
+  fc.shuffledSubarray(["receive", "tick", "pauseOutput", "resumeOutput", "disconnected", "close"], {
+    minLength: 6,
+  }),
+], (role, ending, methods) => {
   const peer = connected(role, { keepAliveIntervalMillis: 10 });
-  peer.codec.abort();
+  CONNECTION_ENDINGS[ending](peer);
   peer.take();
   peer.parent.events();
-  peer.send(wire.ping());
-  for (const method of ["tick", "pauseOutput", "resumeOutput", "disconnected", "close"]) {
-    peer.codec[method]();
+  for (const method of methods) {
+    if (method === "receive") peer.send(wire.ping());
+    else peer.codec[method]();
   }
-  assertEquals([peer.heard(), peer.parent.events(), peer.closes.length, peer.wakeAt], [
-    [],
-    [],
-    1,
-    Infinity,
-  ]);
-});
+  assertEquals([peer.heard(), peer.parent.events()], [[], []]);
+  assertEquals([peer.closes.length, peer.wakeAt], [1, Infinity]);
+}, { runs: 12 });
 
-inBothRoles("a closing codec sends its GOAWAY even while paused", [], (role) => {
-  const peer = connected(role);
+inBothRoles("a closing codec sends its GOAWAY even while paused", [
+  otherStreams,
+  fc.nat(3),
+  fc.boolean(),
+], (role, others, pings, aborts) => {
+  const peer = play(connected(role), others);
   peer.codec.pauseOutput();
-  peer.codec.abort();
-  peer.assertConnectionError("CANCEL");
-});
+  peer.sendAll(times(pings, () => wire.ping()));
+  if (aborts) peer.codec.abort();
+  else peer.send(wire.data(0, 1));
+  peer.assertConnectionError(aborts ? "CANCEL" : "PROTOCOL_ERROR");
+}, { runs: 10, examples: [[[], 0, true]] });
 
 test("a hang-up before attach fails the requests that waited for it, as safe to retry", async () => {
   const peer = new Peer("client");

@@ -1,8 +1,9 @@
 import { assertEquals, assertRejects, assertThrows } from "#assert";
 import { Http2Error, Http2Exception } from "../../../../lib/http2/mod.ts";
 import { fc, property, test } from "../../../support/harness.js";
-import { body, END, GET, head, inBothRoles, OK, Peer, POST } from "../../../support/http2_peer.js";
+import { body, END, GET, head, OK, Peer, POST } from "../../../support/http2_peer.js";
 import { Recorder } from "../../../support/http2_recorder.js";
+import { exampleInBothRoles } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const base64url = (bytes) => btoa(wire.text(bytes)).replaceAll("+", "-").replaceAll("/", "_");
@@ -89,7 +90,7 @@ test("a bad upgrade request throws and changes nothing", () => {
   assertEquals(peer.accepted.length, 1);
 });
 
-inBothRoles("an upgrade must be for the codec's role, come first, and come once", [], (role) => {
+exampleInBothRoles("an upgrade must be for the codec's role, come first, and come once", (role) => {
   const calls = [
     (codec) => codec.onHttpServerUpgrade("", GET),
     (codec) => codec.onHttpClientUpgrade(),

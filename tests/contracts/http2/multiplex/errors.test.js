@@ -10,6 +10,7 @@ import {
   spy,
   times,
 } from "../../../support/http2_peer.js";
+import { cuts, some } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const failure = new Error("a handler's bug");
@@ -93,27 +94,28 @@ inBothRoles("whatever is thrown and not taken goes to the parent, and at last to
   assertInstanceOf(await channels[0].closed, Error);
 });
 
-inBothRoles("a peer's faults are never logged", [], (role) => {
+inBothRoles("a peer's faults are never logged", [
+  fc.shuffledSubarray([wire.reset(1), wire.windowUpdate(3, 0), wire.headers(7, {})], {
+    minLength: 3,
+  }),
+  cuts,
+], (role, faults, sizes) => {
   const peer = connected(role);
   peer.codec.pipeline.remove(peer.parent);
   times(3, () => handledBy(peer, {}));
-  const faults = [wire.reset(1), wire.windowUpdate(3, 0), wire.headers(7, {}), wire.data(0, 1)];
-  assertEquals(logged(() => peer.sendAll(faults)), []);
+  assertEquals(logged(() => peer.trickle(wire.concat([...faults, wire.data(0, 1)]), sizes)), []);
   peer.assertConnectionError("PROTOCOL_ERROR");
-});
+}, { runs: 15 });
 
-inBothRoles(
-  "a mistaken write with no callback, which no handler takes, resets the stream",
-  [],
-  async (role) => {
-    const peer = connected(role);
-    const channel = handledBy(peer, {});
-    channel.write("text");
-    assertEquals([peer.heard(), peer.parent.errors], [["RST_STREAM 1 INTERNAL_ERROR"], [
-      await channel.closed,
-    ]]);
-  },
-);
+inBothRoles("a mistaken write with no callback, which no handler takes, resets the stream", [
+  fc.oneof(fc.string(), fc.uint8Array(), fc.constantFrom(null, head(POST, true), head({ a: "b" }))),
+], async (role, mistake) => {
+  const peer = connected(role);
+  const channel = handledBy(peer, {});
+  channel.write(mistake);
+  assertEquals(peer.heard(), ["RST_STREAM 1 INTERNAL_ERROR"]);
+  assertEquals(peer.parent.errors, [await channel.closed]);
+}, { runs: 12 });
 
 inBothRoles("an error from exceptionCaught or channelInactive goes to the parent", [
   fc.constantFrom("exceptionCaught", "channelInactive"),
@@ -171,26 +173,30 @@ test("an exceptionCaught whose own write is a mistake does not go round in circl
   assertEquals(peer.heard(), ["RST_STREAM 1 INTERNAL_ERROR"]);
 });
 
-inBothRoles(
-  "a handler that throws while reading a finished stream makes it end in that error",
-  [],
-  async (role) => {
-    const peer = connected(role);
-    const stream = peer.open({ autoRead: false, channelRead: throwing() });
-    stream.channel.writeAndFlush(body(0, true));
-    peer.send(wire.data(1, 1), wire.data(1, 1, END));
-    stream.channel.read();
-    assertEquals([await stream.channel.closed, stream.errors], [failure, [failure]]);
-  },
-);
+inBothRoles("a handler that throws while reading a finished stream makes it end in that error", [
+  fc.nat(4),
+  fc.nat(4),
+], async (role, before, after) => {
+  const peer = connected(role);
+  const stream = peer.open({ autoRead: false });
+  stream.channel.writeAndFlush(body(0, true));
+  peer.send(...times(before + after, () => wire.data(1, 1)), wire.data(1, 1, END));
+  times(before, () => stream.channel.read());
+  stream.hooks = { channelRead: throwing() };
+  stream.channel.read();
+  assertEquals([await stream.channel.closed, stream.errors], [failure, [failure]]);
+}, { runs: 12, examples: [[0, 1], [1, 0]] });
 
-inBothRoles("a handler of the parent that throws is heard, and harms no stream", [], (role) => {
+inBothRoles("a handler of the parent that throws is heard, and harms no stream", [
+  some(fc.constantFrom("PING", "SETTINGS"), 4),
+  fc.nat(4),
+], (role, types, dataAt) => {
   const peer = connected(role);
   const stream = peer.open();
   peer.parent.hooks = { channelRead: throwing() };
-  peer.send(wire.ping(), wire.data(1, 1));
-  assertEquals([peer.parent.errors, stream.events(), peer.heard()], [[failure], [
-    "DATA 1",
-    "complete",
-  ], ["PING ACK"]]);
-});
+  const frames = types.map((type) => type === "PING" ? wire.ping() : wire.settings());
+  peer.sendAll(frames.toSpliced(dataAt, 0, wire.data(1, 1)));
+  assertEquals(peer.parent.errors, types.map(() => failure));
+  assertEquals(stream.events(), ["DATA 1", "complete"]);
+  assertEquals(peer.heard(), types.map((type) => `${type} ACK`));
+}, { runs: 12 });

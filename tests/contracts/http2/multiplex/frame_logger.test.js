@@ -2,6 +2,7 @@ import { assertEquals, assertFalse, assertMatch, assertStringIncludes } from "#a
 import { frameLogger, Http2DataFrame, Http2Headers } from "../../../../lib/http2/mod.ts";
 import { fc, test } from "../../../support/harness.js";
 import { connected, END, GET, head, inBothRoles, OK, POST } from "../../../support/http2_peer.js";
+import { exampleInBothRoles } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const secret = fc.stringMatching(/^[A-Z]{12}$/);
@@ -131,9 +132,8 @@ inBothRoles(
   { runs: 15 },
 );
 
-inBothRoles(
+exampleInBothRoles(
   "input that the log cannot follow is noted once, and a huge list is not printed",
-  [],
   (role) => {
     const [peer, entries] = logging(role);
     const entry = wire.block({ x: "a".repeat(4000) }, 0x40);

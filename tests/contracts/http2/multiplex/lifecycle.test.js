@@ -26,6 +26,7 @@ import {
   spy,
   times,
 } from "../../../support/http2_peer.js";
+import { cuts, UNCUT } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 property(
@@ -157,16 +158,16 @@ test("close() sends nothing for a stream that never started", () => {
   assertEquals([peer.heard(), peer.codec.streamCount], [[], 0]);
 });
 
-inBothRoles(
-  "close() sends nothing for a stream that has finished, even from its last read",
-  [],
-  (role) => {
-    const peer = connected(role);
-    const stream = peer.open({ channelRead: (context) => context.close() });
-    stream.channel.writeAndFlush(body(0, true));
-    assertEquals(peer.send(wire.data(stream.id, 0, END)).heard(), ["DATA 1 0 END"]);
-  },
-);
+inBothRoles("close() sends nothing for a stream that has finished, even from its last read", [
+  fc.constantFrom("channelRead", "channelReadComplete", "channelInactive"),
+  fc.constantFrom(wire.data(1, 0, END), wire.data(1, 30, END), wire.headers(1, { a: "b" }, END)),
+  cuts,
+], (role, moment, last, sizes) => {
+  const peer = connected(role);
+  const stream = peer.open({ [moment]: (context) => context.close() });
+  stream.channel.writeAndFlush(body(0, true));
+  assertEquals(peer.trickle(last, sizes).heard(), ["DATA 1 0 END"]);
+}, { runs: 15, examples: [["channelRead", wire.data(1, 0, END), UNCUT]] });
 
 inBothRoles("close() first sends what was flushed and fits the windows, and fails the rest", [
   fc.integer({ min: 1, max: 30 }),

@@ -14,8 +14,9 @@ import {
   Http2StreamChannelBootstrap,
   Http2UnknownFrame,
 } from "../../../../lib/http2/mod.ts";
-import { test } from "../../../support/harness.js";
+import { fc, test } from "../../../support/harness.js";
 import { connected, inBothRoles, OK, Peer } from "../../../support/http2_peer.js";
+import { between, exampleInBothRoles, keyOf } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const LARGEST_INT = 2 ** 31 - 1;
@@ -52,9 +53,8 @@ const TIMES = {
 };
 const RANGES = { ...SETTINGS, ...LIMITS, connectionWindowSize: [65_535, LARGEST_INT] };
 
-inBothRoles(
+exampleInBothRoles(
   "each number works at both ends of its range, and is refused by name beyond them",
-  [],
   (role) => {
     for (const [name, [min, max]] of Object.entries(RANGES)) {
       const [good, bad] = [[min, max], [min - 1, max + 1, min + 0.5, NaN]];
@@ -69,9 +69,19 @@ inBothRoles(
   },
 );
 
-inBothRoles(
+inBothRoles("any number within its range works, and any beyond it is refused by name", [
+  keyOf(RANGES).chain((name) => fc.tuple(fc.constant(name), between(...RANGES[name]))),
+  between(1, LARGEST_INT),
+], (role, [name, within], distance) => {
+  const [min, max] = RANGES[name];
+  connected(role, { [name]: within }).assertAlive();
+  for (const value of [min - distance, max + distance, within + 0.5]) {
+    assertThrows(() => new Peer(role, { [name]: value }), RangeError, `${name} must be`);
+  }
+});
+
+exampleInBothRoles(
   "a time may be of any length from its least on, and is refused by name below",
-  [],
   (role) => {
     for (const [name, min] of Object.entries(TIMES)) {
       for (const value of [min, 2 ** 31, 2 ** 60, Infinity]) {
@@ -87,23 +97,21 @@ inBothRoles(
   },
 );
 
-inBothRoles("an option of the wrong type is a TypeError that names it", [], (role) => {
-  for (
-    const name of [
-      "server",
-      "enablePush",
-      "enableConnectProtocol",
-      "handler",
-      "clock",
-      "logger",
-      "readControlFrames",
-      "trimHeaderValues",
-      "allowCrossOriginPush",
-    ]
-  ) {
-    assertThrows(() => new Peer(role, { [name]: 5 }), TypeError, `${name} must be`);
+inBothRoles("an option of the wrong type is a TypeError that names it", [
+  fc.oneof(fc.integer(), fc.string(), fc.bigInt()),
+], (role, value) => {
+  const switches = [
+    "server",
+    "enablePush",
+    "enableConnectProtocol",
+    "readControlFrames",
+    "trimHeaderValues",
+    "allowCrossOriginPush",
+  ];
+  for (const name of [...switches, "handler", "clock", "logger"]) {
+    assertThrows(() => new Peer(role, { [name]: value }), TypeError, `${name} must be`);
   }
-});
+}, { runs: 10, examples: [[5], [0], [""]] });
 
 test("a codec that the peer can open streams on needs a handler", async () => {
   assertThrows(() => new Http2MultiplexCodec({ server: true }), TypeError, "needs a handler");

@@ -11,6 +11,14 @@ import {
   unthrottled,
 } from "../../../support/http2_peer.js";
 import { Recorder } from "../../../support/http2_recorder.js";
+import {
+  between,
+  CONNECTION_ENDINGS,
+  exampleInBothRoles,
+  keyOf,
+  some,
+  STREAM_ENDINGS,
+} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const INBOUND = [
@@ -77,7 +85,10 @@ inBothRoles("a context's operations begin at the handler before it, and a channe
   assertEquals(log[method], method === "close" ? ["before"] : ["after", "before", "before"]);
 }, { runs: 16 });
 
-inBothRoles("handlers may turn frames into other messages and back, or keep them", [], (role) => {
+inBothRoles("handlers may turn frames into other messages and back, or keep them", [
+  some(fc.string({ minLength: 1, maxLength: 3 }), 6),
+  fc.string({ minLength: 1 }),
+], (role, inbound, outbound) => {
   const peer = connected(role);
   const stream = peer.open();
   stream.channel.pipeline.addFirst({
@@ -88,40 +99,50 @@ inBothRoles("handlers may turn frames into other messages and back, or keep them
       context.write(new Http2DataFrame(wire.latin1(text)), callback),
   });
   const done = spy();
-  peer.send(wire.data(stream.id, "x"), wire.data(stream.id, "in"));
-  stream.channel.writeAndFlush("out", done);
-  assertEquals([stream.frames, wire.text(peer.takeBody()), done.outcomes], [["in"], "out", [null]]);
-});
+  peer.sendAll(inbound.map((text) => wire.data(stream.id, text)));
+  stream.channel.writeAndFlush(outbound, done);
+  assertEquals(stream.frames, inbound.filter((text) => text.length > 1));
+  assertEquals([wire.text(peer.takeBody()), done.outcomes], [outbound, [null]]);
+}, { runs: 12, examples: [[["x", "in"], "out"]] });
 
-inBothRoles(
-  "a stream's writes do not pass through the parent's handlers, nor do its reads",
-  [],
-  (role) => {
-    const peer = connected(role);
-    const log = {};
-    peer.codec.pipeline.addFirst(relay("parent", [...INBOUND, ...OUTBOUND], log));
-    const { id, channel } = peer.open();
-    channel.writeAndFlush(body(1));
-    peer.send(wire.data(id, 1));
-    channel.close();
-    assertEquals([log, peer.heard()], [{}, ["DATA 1 1", "RST_STREAM 1 CANCEL"]]);
-  },
-);
+inBothRoles("a stream's writes do not pass through the parent's handlers, nor do its reads", [
+  fc.array(fc.constantFrom("write", "arrive", "read")),
+  fc.boolean(),
+], (role, steps, autoRead) => {
+  const peer = connected(role);
+  const log = {};
+  peer.codec.pipeline.addFirst(relay("parent", [...INBOUND, ...OUTBOUND], log));
+  const { id, channel } = peer.open({ autoRead });
+  for (const step of steps) {
+    if (step === "write") channel.writeAndFlush(body(1));
+    else if (step === "arrive") peer.send(wire.data(id, 1));
+    else channel.read();
+  }
+  channel.close();
+  const written = steps.filter((step) => step === "write").map(() => "DATA 1 1");
+  assertEquals([log, peer.heard()], [{}, [...written, "RST_STREAM 1 CANCEL"]]);
+}, { runs: 12, examples: [[["write", "arrive"], true]] });
 
-inBothRoles("a handler may give its place to another in the middle of an event", [], (role) => {
+inBothRoles("a handler may give its place to another in the middle of an event", [
+  fc.nat(5),
+  fc.nat(5),
+], (role, before, after) => {
   const peer = connected(role);
   const successor = new Recorder();
   const stream = peer.open({
     channelRead(context, frame) {
+      if (stream.frames.length <= before) return;
       context.channel.pipeline.addLast(successor).remove(stream);
       context.fireChannelRead(frame);
     },
   });
-  peer.send(wire.data(stream.id, 1), wire.data(stream.id, 2));
-  assertEquals(stream.events(), ["DATA 1", "removed"]);
-  assertEquals(successor.events(), ["added", "DATA 1", "DATA 2", "complete"]);
+  const lengths = times(before + 1 + after, (index) => index + 1);
+  peer.sendAll(lengths.map((length) => wire.data(stream.id, length)));
+  const reads = lengths.map((length) => `DATA ${length}`);
+  assertEquals(stream.events(), [...reads.slice(0, before + 1), "removed"]);
+  assertEquals(successor.events(), ["added", ...reads.slice(before), "complete"]);
   assertFalse(stream.channel.pipeline.remove(stream));
-});
+}, { runs: 12, examples: [[0, 1]] });
 
 inBothRoles("no event reaches a handler after its handlerRemoved, even from one removed earlier", [
   fc.constantFrom("remove", "close"),
@@ -138,17 +159,20 @@ inBothRoles("no event reaches a handler after its handlerRemoved, even from one 
   assertEquals(stream.events().at(-1), "removed");
 }, { runs: 8 });
 
-inBothRoles("a handler added to a closed channel is added and removed at once", [], (role) => {
-  const { channel } = connected(role).open();
-  channel.close();
+inBothRoles("a handler added to a closed channel is added and removed at once", [
+  fc.oneof(keyOf(STREAM_ENDINGS), keyOf(CONNECTION_ENDINGS)),
+  fc.constantFrom("addFirst", "addLast"),
+], (role, ending, add) => {
+  const peer = connected(role);
+  const stream = peer.open();
+  (STREAM_ENDINGS[ending] ?? CONNECTION_ENDINGS[ending])(peer, stream);
   const late = new Recorder();
-  channel.pipeline.addLast(late);
-  assertEquals([late.events(), [...channel.pipeline]], [["added", "removed"], []]);
-});
+  stream.channel.pipeline[add](late);
+  assertEquals([late.events(), [...stream.channel.pipeline]], [["added", "removed"], []]);
+}, { runs: 16, examples: [["we close", "addLast"]] });
 
-inBothRoles(
+exampleInBothRoles(
   "the parent's handlers see its life in order, and may hold back its close",
-  [],
   async (role) => {
     const peer = new Peer(role).attach().preface();
     assertStrictEquals(peer.parent.channel, peer.codec);
@@ -169,16 +193,19 @@ inBothRoles(
   },
 );
 
-inBothRoles("one shared handler serves every channel, with a context for each", [], (role) => {
-  const contexts = new Set();
-  const handler = { channelActive: (context) => void contexts.add(context) };
-  const peer = connected(role, { handler });
-  times(
-    3,
-    () => peer.server ? peer.request() : new Http2StreamChannelBootstrap(peer.codec).open(handler),
-  );
-  assertEquals(new Set([...contexts].map(({ channel }) => channel)).size, 3);
-});
+inBothRoles(
+  "one shared handler serves every channel, with a context for each",
+  [between(2, 20)],
+  (role, count) => {
+    const contexts = new Set();
+    const handler = { channelActive: (context) => void contexts.add(context) };
+    const peer = connected(role, { handler });
+    const open = () => new Http2StreamChannelBootstrap(peer.codec).open(handler);
+    times(count, () => peer.server ? peer.request() : open());
+    assertEquals(new Set([...contexts].map(({ channel }) => channel)).size, count);
+  },
+  { runs: 5 },
+);
 
 test("a set-up function's stray result, be it the pipeline, the config or the channel, is no handler", () => {
   for (const stray of [({ pipeline }) => pipeline, ({ config }) => config, (channel) => channel]) {

@@ -3,6 +3,7 @@ import { Http2DataFrame, Http2UnknownFrame } from "../../../../lib/http2/mod.ts"
 import { fc, test } from "../../../support/harness.js";
 import { connected, END, inBothRoles, times } from "../../../support/http2_peer.js";
 import { Recorder } from "../../../support/http2_recorder.js";
+import {} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const numbered = (id, count) => times(count, (index) => wire.data(id, index + 1));
@@ -85,20 +86,20 @@ inBothRoles("turning autoRead off inside a read stops there, and turning it on r
   assertEquals([Math.max(...runs), runs.at(-1)], [Math.min(5, 12 - stopAt), 0]);
 }, { runs: 20 });
 
-inBothRoles(
-  "a read() is not saved up while autoRead is on, nor across a time when it was",
-  [],
-  (role) => {
-    const peer = connected(role);
-    const { channel, id, frames } = peer.open({ autoRead: false });
-    channel.read();
-    channel.config.setAutoRead(true);
-    channel.read();
-    channel.config.setAutoRead(false);
-    peer.send(wire.data(id, 1));
-    assertEquals(frames, []);
-  },
-);
+inBothRoles("a read() is not saved up while autoRead is on, nor across a time when it was", [
+  fc.array(fc.constantFrom("read", "on", "off")),
+], (role, steps) => {
+  const peer = connected(role);
+  const { channel, id, frames } = peer.open({ autoRead: false });
+  for (const step of steps) {
+    if (step === "read") channel.read();
+    else channel.config.setAutoRead(step === "on");
+  }
+  channel.config.setAutoRead(false);
+  peer.sendAll(numbered(id, 12));
+  const sinceLastOff = steps.join(" ").replace(/.*on( read)*/, "");
+  assertEquals(frames.length, sinceLastOff.split("read").length - 1);
+}, { runs: 25, examples: [[["read", "on", "read"]]] });
 
 test("autoRead turned off in the set-up holds back even the HEADERS", () => {
   const stream = new Recorder();

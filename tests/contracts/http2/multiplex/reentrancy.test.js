@@ -12,6 +12,7 @@ import {
   spy,
   times,
 } from "../../../support/http2_peer.js";
+import {} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 // Handlers and callbacks may call anything at any time. Whatever they do, the promises below hold.
@@ -143,13 +144,21 @@ inBothRoles(
   { runs: 400 },
 );
 
-inBothRoles("nothing of a batch is read after a handler has aborted the connection", [], (role) => {
+inBothRoles("nothing of a batch is read after a handler has aborted the connection", [
+  fc.shuffledSubarray([
+    wire.data(1, 2),
+    wire.data(3, 1),
+    wire.ping(),
+    wire.settings(),
+    wire.reset(3),
+  ], { minLength: 1 }),
+], (role, rest) => {
   const peer = connected(role);
   const [first, second] = [peer.open({ channelRead: () => peer.codec.abort() }), peer.open()];
-  peer.send(wire.data(first.id, 1), wire.data(second.id, 1), wire.ping());
+  peer.send(wire.data(first.id, 1), ...rest);
   assertEquals(first.events(), ["DATA 1", "complete", "error CANCEL", "inactive", "removed"]);
-  assertEquals([second.frames, peer.heard().length], [[], 1]);
-});
+  assertEquals([second.frames, second.userEvents, peer.heard().length], [[], [], 1]);
+}, { runs: 15 });
 
 test("a channel that closes itself as it is set up reads nothing", () => {
   for (const moment of ["handlerAdded", "channelActive"]) {

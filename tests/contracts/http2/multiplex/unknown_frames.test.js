@@ -1,7 +1,8 @@
 import { assertEquals, assertInstanceOf } from "#assert";
 import { Http2ResetFrame, Http2UnknownFrame } from "../../../../lib/http2/mod.ts";
 import { fc } from "../../../support/harness.js";
-import { body, connected, END, inBothRoles, spy } from "../../../support/http2_peer.js";
+import { body, connected, END, head, inBothRoles, spy } from "../../../support/http2_peer.js";
+import { between, CONNECTION_ENDINGS, keyOf } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 /** Type 16 is PRIORITY_UPDATE. */
@@ -47,30 +48,36 @@ inBothRoles("an unknown frame is written as it is, in its turn, and its flags en
   assertEquals([done.outcomes, channel.isActive()], [[null, null], true]);
 });
 
-inBothRoles("an unknown frame holds 16,384 bytes at most", [], (role) => {
+inBothRoles("an unknown frame holds 16,384 bytes at most", [
+  fc.nat(16_384),
+  between(16_385, 70_000),
+], (role, fitting, excessive) => {
   const peer = connected(role);
   for (const target of [peer.open().channel, parentContext(peer)]) {
     const done = spy();
-    for (const length of [16_385, 16_384]) {
+    for (const length of [excessive, fitting]) {
       target.writeAndFlush(new Http2UnknownFrame(99, 0, wire.pattern(length)), done);
     }
     assertInstanceOf(done.outcomes[0], RangeError);
-    assertEquals(peer.take().map(({ length }) => length), [16_384]);
+    assertEquals(peer.take().map(({ length }) => length), [fitting]);
   }
-});
+}, { runs: 8, examples: [[16_384, 16_385]] });
 
-inBothRoles("the parent writes no stream's frame, and none once it has closed", [], (role) => {
+inBothRoles("the parent writes no stream's frame, and none once it has closed", [
+  fc.shuffledSubarray([body(1), new Http2ResetFrame(8), head({}, true)], { minLength: 2 }),
+  keyOf(CONNECTION_ENDINGS),
+  unknown,
+], (role, [unheeded, heeded], ending, fields) => {
   const peer = connected(role);
   const context = parentContext(peer);
   const done = spy();
   context.read();
-  context.writeAndFlush(body(1));
-  context.writeAndFlush(new Http2ResetFrame(8), done);
+  context.writeAndFlush(unheeded);
+  context.writeAndFlush(heeded, done);
   assertEquals([peer.parent.events(), peer.heard()], [["error TypeError"], []]);
-  peer.codec.disconnected();
-  context.writeAndFlush(new Http2UnknownFrame(99), done);
-  assertEquals([done.outcomes.map(({ name }) => name), peer.heard()], [[
-    "TypeError",
-    "Http2Exception",
-  ], []]);
-});
+  CONNECTION_ENDINGS[ending](peer);
+  peer.take();
+  context.writeAndFlush(new Http2UnknownFrame(...fields), done);
+  assertEquals(done.outcomes.map(({ name }) => name), ["TypeError", "Http2Exception"]);
+  assertEquals(peer.heard(), []);
+}, { runs: 12 });

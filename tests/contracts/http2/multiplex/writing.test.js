@@ -15,6 +15,12 @@ import {
   times,
   unthrottled,
 } from "../../../support/http2_peer.js";
+import {
+  between,
+  exampleInBothRoles,
+  some,
+  STREAM_ENDINGS,
+} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 inBothRoles("only stream frames may reach the head: anything else fails that write alone", [
@@ -80,19 +86,17 @@ inBothRoles("a channel turns unwritable above 64 KiB pending, and writable below
   }
 }, { examples: [[[[true, 65_536], [true, 1], [false, 32_769], [false, 1]]]] });
 
-inBothRoles(
-  "a channel turns writable only once the transport can take more, and alone",
-  [],
-  (role) => {
-    const peer = unthrottled(role);
-    const [stream, other] = [peer.open(), peer.open()];
-    peer.codec.pauseOutput();
-    stream.channel.writeAndFlush(body(70_000));
-    assertEquals([stream.events(), other.channel.isWritable()], [["unwritable"], true]);
-    peer.codec.resumeOutput();
-    assertEquals([stream.events(), other.events()], [["writable"], []]);
-  },
-);
+inBothRoles("a channel turns writable only once the transport can take more, and alone", [
+  between(65_537, 400_000),
+], (role, length) => {
+  const peer = unthrottled(role);
+  const [stream, other] = [peer.open(), peer.open()];
+  peer.codec.pauseOutput();
+  stream.channel.writeAndFlush(body(length));
+  assertEquals([stream.events(), other.channel.isWritable()], [["unwritable"], true]);
+  peer.codec.resumeOutput();
+  assertEquals([stream.events(), other.events()], [["writable"], []]);
+}, { runs: 6, examples: [[65_537]] });
 
 inBothRoles("writes that ignore writability are buffered, and leave in order", [
   fc.array(fc.nat(60_000), { minLength: 5 }),
@@ -108,9 +112,8 @@ inBothRoles("writes that ignore writability are buffered, and leave in order", [
   assertEquals(peer.takeBody(), wire.pattern(total));
 }, { runs: 10 });
 
-inBothRoles(
+exampleInBothRoles(
   "a callback may write the next piece, 20,000 times over, without recursion",
-  [],
   (role) => {
     const peer = connected(role);
     const { channel } = peer.open();
@@ -123,17 +126,22 @@ inBothRoles(
   },
 );
 
-inBothRoles("close() stops a handler that writes whenever it can", [], (role) => {
-  const peer = unthrottled(role);
-  const piece = body(70_000);
-  const pump = ({ channel }) => void (channel.isWritable() && channel.writeAndFlush(piece));
-  const stream = peer.open({ channelWritabilityChanged: pump });
-  peer.codec.pauseOutput();
-  pump(stream);
-  stream.channel.close();
-  peer.codec.resumeOutput();
-  assertEquals(peer.takeBody().length, 70_000);
-});
+inBothRoles(
+  "close() stops a handler that writes whenever it can",
+  [between(65_537, 400_000)],
+  (role, length) => {
+    const peer = unthrottled(role);
+    const piece = body(length);
+    const pump = ({ channel }) => void (channel.isWritable() && channel.writeAndFlush(piece));
+    const stream = peer.open({ channelWritabilityChanged: pump });
+    peer.codec.pauseOutput();
+    pump(stream);
+    stream.channel.close();
+    peer.codec.resumeOutput();
+    assertEquals(peer.takeBody().length, length);
+  },
+  { runs: 6 },
+);
 
 inBothRoles("a write after END_STREAM is a TypeError, though that frame has yet to leave", [
   fc.constantFrom(body(1), body(0, true), head({}, true)),
@@ -147,48 +155,54 @@ inBothRoles("a write after END_STREAM is a TypeError, though that frame has yet 
 
 inBothRoles(
   "waiting and later writes fail with the stream's error, or are dropped with no callback",
-  [],
-  async (role) => {
+  [
+    fc.array(fc.constantFrom("write", "writeAndFlush")),
+    some(fc.constantFrom("write", "writeAndFlush"), 3),
+    fc.constantFrom("the peer resets", "the peer breaks a rule"),
+  ],
+  async (role, waiting, later, ending) => {
     const peer = connected(role, {}, { initialWindowSize: 1 });
-    const { id, channel } = peer.open();
+    const stream = peer.open();
+    const { channel } = stream;
     const done = spy();
     channel.writeAndFlush(body(2), done);
-    channel.write(body(1), done);
-    peer.send(wire.reset(id)).take();
-    channel.writeAndFlush(body(1), done);
-    channel.writeAndFlush(body(1));
+    for (const method of waiting) channel[method](body(1), done);
+    STREAM_ENDINGS[ending](peer, stream).take();
+    for (const method of later) {
+      channel[method](body(1), done);
+      channel[method](body(1));
+    }
     const cause = await channel.closed;
-    assertEquals([done.outcomes, peer.heard(), peer.parent.errors], [
-      [cause, cause, cause],
-      [],
-      [],
-    ]);
+    assertEquals(done.outcomes, times(1 + waiting.length + later.length, () => cause));
+    assertEquals([peer.heard(), peer.parent.errors], [[], []]);
   },
+  { runs: 12 },
 );
 
-inBothRoles(
-  "a callback that is no function is a TypeError, and its frame is not sent",
-  [],
-  (role) => {
-    const peer = connected(role);
-    const stream = peer.open();
-    stream.channel.writeAndFlush(body(1), true);
-    assertEquals([stream.events(), peer.heard()], [["error TypeError"], []]);
-  },
-);
+inBothRoles("a callback that is no function is a TypeError, and its frame is not sent", [
+  fc.oneof(fc.boolean(), fc.integer(), fc.string(), fc.constant({})),
+], (role, callback) => {
+  const peer = connected(role);
+  const stream = peer.open();
+  stream.channel.writeAndFlush(body(1), callback);
+  assertEquals([stream.events(), peer.heard()], [["error TypeError"], []]);
+}, { runs: 10, examples: [[true], [false]] });
 
 inBothRoles(
   "a backlog of tiny writes does not keep alive the large arrays that they are views of",
-  [],
-  (role) => {
+  [between(17, 100), between(1, 500)],
+  (role, count, length) => {
     const peer = connected(role, {}, { initialWindowSize: 0 });
     const { id, channel } = peer.open();
-    const chunks = times(100, () => new Uint8Array(65_536));
-    for (const chunk of chunks) channel.writeAndFlush(new Http2DataFrame(chunk.subarray(0, 1)));
+    const chunks = times(count, () => new Uint8Array(65_536));
+    for (const chunk of chunks) {
+      channel.writeAndFlush(new Http2DataFrame(chunk.subarray(0, length)));
+    }
     // Only a write that still refers to its array can see this change.
     for (const chunk of chunks) chunk[0] = 1;
-    const sent = peer.send(wire.windowUpdate(id, 100)).takeBody();
-    assertEquals(sent.length, 100);
+    const sent = peer.send(wire.windowUpdate(id, count * length)).takeBody();
+    assertEquals(sent.length, count * length);
     assertLessOrEqual(sent.filter((byte) => byte === 1).length, 16);
   },
+  { runs: 6, examples: [[100, 1]] },
 );
