@@ -1,5 +1,5 @@
 import { Http2Headers } from "../http2/mod.ts";
-import { quote } from "../http2/internal.ts";
+import { parseOrigin } from "../transport/origin.ts";
 import {
   Dispatcher,
   type Http2ClientOptions,
@@ -20,7 +20,10 @@ import { CONTENT_TYPE } from "./metadata.ts";
 import { type GrpcOptions, resolveOptions, type Settings } from "./options.ts";
 
 /** A client's options. Those of a codec apply to the codecs that it makes for streams. */
-export interface GrpcClientOptions extends GrpcOptions<GrpcClientContext>, Http2ClientOptions {}
+export interface GrpcClientOptions
+  extends
+    GrpcOptions<GrpcClientContext>,
+    Omit<Http2ClientOptions, "keepAliveIntervalMillis" | "keepAliveTimeoutMillis"> {}
 
 /**
  * The function that calls a method. Where a definition's type does not say which sides stream, as
@@ -43,12 +46,6 @@ export type GrpcStub<Definition> = {
     Definition[Key]
   >;
 };
-
-function parseOrigin(origin: string | URL): URL {
-  const url = URL.canParse(origin) ? new URL(origin) : null;
-  if (url?.protocol === "http:" || url?.protocol === "https:") return url;
-  throw new TypeError(`origin must be an http: or https: URL, got ${quote(String(origin))}`);
-}
 
 function callerOf(target: Target): (request: unknown, options?: GrpcCallOptions) => unknown {
   return (request, options = {}) => {
@@ -78,7 +75,10 @@ export class GrpcClient implements AsyncDisposable {
   ) {
     this.#origin = parseOrigin(origin);
     this.#settings = resolveOptions(options, Infinity);
-    this.#dispatcher = new Dispatcher(source, options);
+    // A codec's own keep-alive would go on with no call open, which gRPC servers do not allow.
+    const { keepAliveIntervalMillis: _interval, keepAliveTimeoutMillis: _timeout, ...rest } =
+      options;
+    this.#dispatcher = new Dispatcher(source, rest);
   }
 
   /**

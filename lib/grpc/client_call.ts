@@ -9,6 +9,7 @@ import {
   Http2StreamChannelBootstrap,
 } from "../http2/mod.ts";
 import type { Dispatcher, Job, Ticket } from "../dialing/mod.ts";
+import { followSignal, leaveSignal } from "../fetch/signals.ts";
 import { checkCallOptions, deadlineOf, type GrpcCallOptions } from "./call_options.ts";
 import { ClientStream, type ResponseListener, unavailable } from "./client_stream.ts";
 import type { GrpcCompress } from "./compression.ts";
@@ -64,6 +65,7 @@ export class ClientCall implements GrpcClientContext, Job, ResponseListener {
   #stream: ClientStream | null = null;
   #channel: Http2StreamChannel | null = null;
   #expireAfter: ((millis: number) => void) | null = null;
+  #leaveSignal: (() => void) | null = null;
   /** Set once the interceptors have let the call through. */
   #performing = false;
   #released = false;
@@ -99,11 +101,6 @@ export class ClientCall implements GrpcClientContext, Job, ResponseListener {
     return responses instanceof MessageStream ? responses.messages : this.#outcome.promise;
   }
 
-  /** What the signal tells it. */
-  handleEvent(): void {
-    this.#cancel(errorOfSignal(this.#options.signal?.reason));
-  }
-
   // What the dispatcher tells it.
 
   start(connection: Http2MultiplexCodec): Http2StreamChannel {
@@ -112,7 +109,7 @@ export class ClientCall implements GrpcClientContext, Job, ResponseListener {
     if (!channel.isActive()) return channel;
     this.#channel = channel;
     this.#target.settings.keepAlive.watch(connection);
-    // if (this.method.requestStream || this.method.responseStream) channel.config.setStallExempt(true);
+    channel.config.setStallExempt(this.method.requestStream || this.method.responseStream);
     try {
       this.#request.open(channel, this.#head());
       this.#pump?.resume();
@@ -165,10 +162,8 @@ export class ClientCall implements GrpcClientContext, Job, ResponseListener {
   }
 
   #run(): void {
-    const { signal } = this.#options;
-    if (signal?.aborted) this.handleEvent();
-    else if (this.deadline !== Infinity) this.#watchDeadline();
-    if (!this.#released) signal?.addEventListener("abort", this);
+    if (this.#options.signal !== undefined) this.#watchSignal(this.#options.signal);
+    if (this.deadline !== Infinity && !this.#released) this.#watchDeadline();
     // A stream's error belongs to its loop, which may come late or never.
     if (this.method.responseStream) this.#outcome.promise.catch(() => {});
     intercept(this.#target.settings.interceptors, this, () => this.#perform()).then((response) => {
@@ -177,6 +172,13 @@ export class ClientCall implements GrpcClientContext, Job, ResponseListener {
       this.#outcome.reject(error);
       this.#cancel(error);
     });
+  }
+
+  #watchSignal(signal: AbortSignal): void {
+    const follower = { abort: (reason: unknown) => this.#cancel(errorOfSignal(reason)) };
+    if (signal.aborted) return follower.abort(signal.reason);
+    followSignal(signal, follower);
+    this.#leaveSignal = () => leaveSignal(signal, follower);
   }
 
   #watchDeadline(): void {
@@ -265,7 +267,7 @@ export class ClientCall implements GrpcClientContext, Job, ResponseListener {
     if (this.#released) return;
     this.#released = true;
     this.#expireAfter?.(Infinity);
-    this.#options.signal?.removeEventListener("abort", this);
+    this.#leaveSignal?.();
     this.#ticket.cancel();
     this.#pump?.stop();
     this.#stream?.mute();

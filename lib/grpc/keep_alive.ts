@@ -38,7 +38,7 @@ export class KeepAlive {
       connection.abort(new Http2Exception(Http2Error.CANCEL, message));
     });
     const pingAfter = alarm(() => {
-      // gRPC servers drop a client that pings with no call open.
+      // gRPC servers drop a client that pings with no call open, as a codec's own keep-alive does.
       running = connection.streamCount > 0;
       if (!running) return;
       abortAfter(this.#timeoutMillis);

@@ -11,7 +11,7 @@ const RESERVED =
 
 /** Whether a content type is gRPC's, which that of gRPC-Web is not. */
 export function isGrpc(contentType: string | null): boolean {
-  return contentType === CONTENT_TYPE || /^application\/grpc($|[+;])/i.test(contentType ?? "");
+  return contentType === CONTENT_TYPE || /^application\/grpc($|[\s+;])/i.test(contentType ?? "");
 }
 
 /** Null for text that is not base64. Padding is optional. */

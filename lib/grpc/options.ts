@@ -15,7 +15,7 @@ export interface GrpcOptions<Context> {
    * The time between PINGs on a connection that has calls. Default Infinity on a client, and two
    * hours on a server, where it starts with the first streaming call.
    */
-  keepAliveMillis?: number | undefined;
+  keepAliveIntervalMillis?: number | undefined;
   /** How long a PING may go unanswered before the connection is closed. Default 20,000. */
   keepAliveTimeoutMillis?: number | undefined;
 }
@@ -30,13 +30,13 @@ export interface Settings<Context> {
 
 export function resolveOptions<Context>(
   options: GrpcOptions<Context>,
-  defaultKeepAliveMillis: number,
+  defaultIntervalMillis: number,
 ): Settings<Context> {
   const {
     maxMessageSize = 4_194_304,
     compress = false,
     interceptors = [],
-    keepAliveMillis = defaultKeepAliveMillis,
+    keepAliveIntervalMillis = defaultIntervalMillis,
     keepAliveTimeoutMillis = 20_000,
   } = checkObject("options", options);
   if (maxMessageSize !== Infinity) checkInteger("maxMessageSize", maxMessageSize, 0, 0xffff_ffff);
@@ -45,7 +45,7 @@ export function resolveOptions<Context>(
     compress: checkCompress(compress),
     interceptors: checkInterceptors(interceptors),
     keepAlive: new KeepAlive(
-      checkMillis("keepAliveMillis", keepAliveMillis),
+      checkMillis("keepAliveIntervalMillis", keepAliveIntervalMillis),
       checkMillis("keepAliveTimeoutMillis", keepAliveTimeoutMillis),
     ),
   };

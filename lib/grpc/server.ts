@@ -78,13 +78,13 @@ class ServerStream implements ChannelHandler {
     response: ResponseWriter,
     head: Http2Headers,
   ): ServerCall | null {
-    const path = head.get(":path") ?? "";
+    const path = head.path() ?? "";
     const route = this.#routes.get(path);
     const timeout = head.get("grpc-timeout");
     const millis = timeout === null ? Infinity : parseTimeout(timeout);
     // Another kind of client would take gRPC's own refusal, with its status of 200, for success.
     if (!isGrpc(head.get("content-type"))) response.refuse({ ":status": 415 });
-    else if (head.get(":method") !== "POST") response.refuse({ ":status": 405, allow: "POST" });
+    else if (head.method() !== "POST") response.refuse({ ":status": 405, allow: "POST" });
     else if (route === undefined) {
       response.end(new GrpcError(GrpcStatus.UNIMPLEMENTED, `There is no method ${quote(path)}`));
     } else if (millis === null) {

@@ -1,5 +1,6 @@
 import { alarm } from "../internal/alarm.ts";
 import { type ChannelHandlerContext, Http2Headers } from "../http2/mod.ts";
+import { markCutShort } from "../http2/internal.ts";
 import { type ConnectionInfo, connectionInfoKey } from "../transport/connection_info.ts";
 import { acceptsGzip, type GrpcCompress } from "./compression.ts";
 import type { GrpcContext } from "./context.ts";
@@ -188,7 +189,7 @@ export class ServerCall implements GrpcContext {
   /** A stream may be quiet for hours, so PINGs and not the stall timeout find a dead peer. */
   #allowSilence(): void {
     const { channel } = this.#stream;
-    // channel.config.setStallExempt(true);
+    channel.config.setStallExempt(true);
     this.#settings.keepAlive.watch(channel.parent);
   }
 
@@ -234,6 +235,8 @@ export class ServerCall implements GrpcContext {
 
   #abort(reason: GrpcError): void {
     this.#abortReason = reason;
+    // Or a peer could pile up handlers by short deadlines, as it cannot by resets.
+    markCutShort(this.#stream.channel);
     this.#requests.fail(reason);
     this.#controller?.abort(reason);
   }

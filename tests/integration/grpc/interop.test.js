@@ -8,7 +8,7 @@ import {
   grpcService,
   GrpcStatus,
 } from "../../../lib/grpc/mod.ts";
-import { connect, listen } from "../../../lib/node/mod.ts";
+import { connect, serve } from "../../../lib/node/mod.ts";
 import { identity, tlsTest } from "../../support/certificates.js";
 import { test } from "../../support/harness.js";
 import { ALL_PASSED, runCases } from "./cases.js";
@@ -86,12 +86,7 @@ for (const [over, register, tlsOf] of [["cleartext", test, () => {}], ["TLS", tl
   register(
     `grpc-js passes the interoperability cases against our server, over ${over}`,
     async () => {
-      await using server = await listen({
-        handler: grpc,
-        hostname: "127.0.0.1",
-        port: 0,
-        tls: tlsOf(),
-      });
+      await using server = await serve({ grpc, tls: tlsOf() });
       assertEquals(await casesOfGrpcJs(server.url, tlsOf()?.cert), ALL_PASSED);
     },
   );
