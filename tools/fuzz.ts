@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import process from "node:process";
 
-const COMMANDS = [["bun", "test"], ["node", "--test"], ["deno", "test", "-A"]];
+const COMMANDS = [["bun", "test"], ["node", "--test"], ["deno", "test", "-A"]] as const;
 const RUNS_FACTOR = 5;
 
 const minutes = Number(process.argv[2] ?? 10);
@@ -16,7 +16,8 @@ const files = readdirSync("tests/contracts", { recursive: true, encoding: "utf8"
 const end = Date.now() + minutes * 60_000;
 let rounds = 0;
 while (Date.now() < end) {
-  const [runtime, ...args] = COMMANDS[rounds++ % COMMANDS.length];
+  const [runtime, ...args] = COMMANDS[rounds % COMMANDS.length]!;
+  rounds++;
   const seed = Math.floor(Math.random() * 2 ** 31);
   const settings = { NETLOOM_SEED: `${seed}`, NETLOOM_RUNS: `${RUNS_FACTOR}` };
   console.log(`${runtime}: ${Object.entries(settings).map((pair) => pair.join("=")).join(" ")}`);

@@ -1,9 +1,11 @@
-// Runs the suite on each runtime and adds up the results.
+// Runs the suite on each runtime, side by side, and adds up the results.
 // Usage: node tools/test.ts [deno] [bun] [node] [--coverage] [files or folders]
-import { spawnSync } from "node:child_process";
+import { Buffer } from "node:buffer";
+import { spawn } from "node:child_process";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { stripVTControlCharacters } from "node:util";
 import { reportCoverage } from "./coverage.ts";
 import { readText, temporaryFolder } from "./project.ts";
 
@@ -20,25 +22,49 @@ const RUNTIMES: Record<string, (report: string) => string[]> = {
   ],
 };
 
+/** Lines of nothing but the dots of tests that passed. */
+const PROGRESS = /^\.+\n/gm;
+
 function testFiles(path: string): string[] {
   if (!statSync(path).isDirectory()) return path.endsWith(".test.js") ? [`./${path}`] : [];
   return readdirSync(path).sort().flatMap((name) => testFiles(join(path, name)));
 }
 
-function run(
+/** Runs a program to its end. Its output is kept, so that those of the runtimes do not mix. */
+function capture(program: string, args: string[]): Promise<{ ok: boolean; output: string }> {
+  return new Promise((resolve) => {
+    const chunks: Buffer[] = [];
+    const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"] });
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on("data", (chunk) => chunks.push(chunk));
+    }
+    child.on("error", ({ message }) => {
+      resolve({
+        ok: false,
+        output: `Could not run ${program}, which \`npm test\` installs: ${message}`,
+      });
+    });
+    child.on(
+      "close",
+      (status) => resolve({ ok: status === 0, output: `${Buffer.concat(chunks)}` }),
+    );
+  });
+}
+
+async function run(
   runtime: string,
   files: string[],
   coverage: boolean,
-): Record<"passed" | "failed" | "skipped", number> {
+): Promise<Record<"passed" | "failed" | "skipped", number>> {
   using folder = temporaryFolder();
   const [report, profiles] = [join(folder.path, "report.xml"), join(folder.path, "coverage")];
   const flags = coverage ? [`--coverage=${profiles}`, "--coverage-raw-data-only"] : [];
-  const { status, error } = spawnSync(runtime, [...RUNTIMES[runtime](report), ...flags, ...files], {
-    stdio: "inherit",
-  });
-  if (error) {
-    console.error(`Could not run ${runtime}, which \`npm test\` installs: ${error.message}`);
-  }
+  const { ok, output } = await capture(runtime, [
+    ...RUNTIMES[runtime]!(report),
+    ...flags,
+    ...files,
+  ]);
+  console.log(`\n== ${runtime}\n${stripVTControlCharacters(output).replace(PROGRESS, "").trim()}`);
   const xml = existsSync(report) ? readText(report) : "";
 
   const counts = { passed: 0, failed: 0, skipped: 0 };
@@ -51,10 +77,12 @@ function run(
     }
   }
   // A crash, or a run that found no test, leaves no failure in the report.
-  if (counts.failed === 0 && (status !== 0 || counts.passed + counts.skipped === 0)) {
+  if (counts.failed === 0 && (!ok || counts.passed + counts.skipped === 0)) {
     counts.failed++;
   }
   if (coverage && !reportCoverage(profiles)) counts.failed++;
+  const { passed, failed, skipped } = counts;
+  console.log(`== ${runtime}: passed ${passed}, failed ${failed}, skipped ${skipped}`);
   return counts;
 }
 
@@ -65,11 +93,11 @@ const paths = args.filter((arg) => !chosen.includes(arg) && arg !== "--coverage"
 const files = (paths.length > 0 ? paths : ["tests/contracts", "tests/integration"])
   .flatMap(testFiles);
 
+const runtimes = chosen.length > 0 ? chosen : Object.keys(RUNTIMES);
+console.log(`Running ${files.length} files on ${runtimes.join(", ")}. Each reports as it ends.`);
+const results = runtimes.map((runtime) => run(runtime, files, coverage && runtime === "deno"));
 const total = { passed: 0, failed: 0, skipped: 0 };
-for (const runtime of chosen.length > 0 ? chosen : Object.keys(RUNTIMES)) {
-  console.log(`\n== ${runtime}`);
-  const { passed, failed, skipped } = run(runtime, files, coverage && runtime === "deno");
-  console.log(`== ${runtime}: passed ${passed}, failed ${failed}, skipped ${skipped}`);
+for (const { passed, failed, skipped } of await Promise.all(results)) {
   total.passed += passed;
   total.failed += failed;
   total.skipped += skipped;

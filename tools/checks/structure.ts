@@ -73,7 +73,8 @@ function* fileFaults(file: string, source: SourceFile): Generator<string> {
     .flatMap((clause) => clause.getText().split(/\W+/));
   for (const node of nodes) {
     if (isCallExpression(node) && node.expression.kind === SyntaxKind.ImportKeyword) {
-      if (!isStringLiteral(node.arguments[0])) yield "imports a name that cannot be checked";
+      const [name] = node.arguments;
+      if (!name || !isStringLiteral(name)) yield "imports a name that cannot be checked";
     }
     if (node.kind !== SyntaxKind.Identifier) continue;
     const name = node.getText();
