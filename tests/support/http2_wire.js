@@ -132,6 +132,7 @@ export function goAway(last, code = "NO_ERROR", debug = "") {
 export const settingsAck = () => frame("SETTINGS", ACK, 0);
 export const priority = (id, after, weight = 15) =>
   frame("PRIORITY", 0, id, [...uint32(after), weight]);
+export const priorityUpdate = (id, value) => frame(16, 0, 0, concat([uint32(id), latin1(value)]));
 export const reset = (id, code = "CANCEL") =>
   frame("RST_STREAM", 0, id, uint32(numberOf(CODES, code)));
 export const windowUpdate = (id, increment) => frame("WINDOW_UPDATE", 0, id, uint32(increment));

@@ -32,12 +32,13 @@ const lists = fc.constantFrom(
   { ":status": 200, "content-length": 3 },
   { ":status": 103 },
   { "x-trailer": "1" },
+  { ...GET, priority: "u=1, i", expect: "100-continue" },
 );
 const amount = fc.constantFrom(0, 1, 100, 16_384, 2 ** 31 - 1, 2 ** 32 - 1);
 
 /** Frames that are mostly plausible, so that a script gets deep into a connection's states. */
 const move = fc.record({
-  type: fc.constantFrom(0, 0, 0, 1, 1, 1, 1, 1, 2, 3, 4, 5, 6, 7, 8, 9, 77),
+  type: fc.constantFrom(0, 0, 0, 1, 1, 1, 1, 1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 77),
   pick: fc.nat(5),
   end: fc.boolean(),
   list: lists,
@@ -69,6 +70,10 @@ function scriptedPeer(server) {
     if (type === 5 && !server) return frame(5, 4, id, [...uint32(newId()), ...block()]);
     if (type === 7) return frame(7, 0, 0, [...uint32(end ? id : amount), ...uint32(0), ...bytes]);
     if (type === 8) return frame(8, 0, end ? id : 0, uint32(amount));
+    if (type === 16) {
+      const value = fitting ? new TextEncoder().encode(`u=${pick}${end ? ", i" : ""}`) : bytes;
+      return frame(16, 0, 0, [...uint32(id + 2 * (pick & 1)), ...value]);
+    }
     if (type === 9) {
       const whole = block();
       return [...frame(1, +end, id, whole.slice(0, pick)), ...frame(9, 4, id, whole.slice(pick))];
@@ -91,10 +96,11 @@ const OTHER_CODES = {
 /** Judges a frame by its header: whether its size is wrong, and whether it must be fatal. */
 function judge({ length, type, flags, id }) {
   const padded = flags >> 3 & 1;
-  const least = { 0: padded, 1: padded + (flags & 32 ? 5 : 0), 5: padded + 4, 7: 8 }[type] ?? 0;
+  const least = { 0: padded, 1: padded + (flags & 32 ? 5 : 0), 5: padded + 4, 7: 8, 16: 4 }[type] ??
+    0;
   const exact = { 2: 5, 3: 4, 4: flags & 1 ? 0 : length - length % 6, 6: 8, 8: 4 }[type] ?? length;
   const badSize = length > 16_384 || length < least || length !== exact;
-  const misplaced = [4, 6, 7].includes(type) ? id !== 0 : type <= 9 && type !== 8 && id === 0;
+  const misplaced = [4, 6, 7, 16].includes(type) ? id !== 0 : type <= 9 && type !== 8 && id === 0;
   return { badSize, fatal: misplaced || (badSize && type !== 2) };
 }
 
@@ -115,8 +121,16 @@ function* framesOf(bytes) {
 }
 
 /** A codec with an application that answers, and checks that nothing malformed reaches it. */
-function endpoint(server) {
-  const seen = { faults: [], open: 0, goAway: null, pongs: 0, cause: undefined };
+function endpoint(server, options) {
+  const seen = {
+    faults: [],
+    open: 0,
+    goAway: null,
+    pongs: 0,
+    cause: undefined,
+    now: 0,
+    wakeAt: Infinity,
+  };
   const handler = {
     channelActive: () => void seen.open++,
     channelInactive: () => void seen.open--,
@@ -131,7 +145,13 @@ function endpoint(server) {
       context.writeAndFlush(new Http2DataFrame(new Uint8Array(5), true), () => {});
     },
   };
-  const codec = new Http2MultiplexCodec({ server, handler, enablePush: !server, clock: () => 0 });
+  const codec = new Http2MultiplexCodec({
+    server,
+    handler,
+    enablePush: !server,
+    clock: () => seen.now,
+    ...options,
+  });
   const read = frameSplitter(server ? 0 : 24, ({ type, flags, payload }) => {
     if (type === 7) seen.goAway = payload.getUint32(4);
     if (type === 6 && flags === 1) seen.pongs++;
@@ -139,7 +159,7 @@ function endpoint(server) {
   codec.pipeline.addLast({ exceptionCaught() {} });
   codec.attach({
     write: (chunks) => chunks.forEach(read),
-    wakeAfter() {},
+    wakeAfter: (millis) => seen.wakeAt = seen.now + millis,
     close: (cause) => seen.cause = cause,
   });
   for (let count = server ? 0 : 3; count > 0; count--) {
@@ -185,8 +205,58 @@ function check(server, bytes, cuts) {
   assertEquals([seen.open, codec.streamCount], [0, 0]);
 }
 
+const TIMEOUTS = [
+  "idleTimeoutMillis",
+  "stallTimeoutMillis",
+  "maxConnectionAgeMillis",
+  "headerBlockTimeoutMillis",
+  "keepAliveIntervalMillis",
+];
+const timeouts = fc.record(
+  Object.fromEntries(TIMEOUTS.map((name) => [name, fc.integer({ min: 1, max: 500 })])),
+  { requiredKeys: [] },
+);
+
+/** Plays the moves with pauses between them, and then lets all time pass. */
+function checkTimers(server, options, moves) {
+  const { codec, seen } = endpoint(server, options);
+  const play = scriptedPeer(server);
+  const advance = (millis) => {
+    const until = seen.now + millis;
+    for (let ticks = 0; seen.wakeAt <= until; ticks++) {
+      assert(ticks < 1000, "the timer spins");
+      [seen.now, seen.wakeAt] = [seen.wakeAt, Infinity];
+      codec.tick();
+    }
+    seen.now = until;
+  };
+  for (const [move, pause] of moves) {
+    const bytes = Uint8Array.from(play(move));
+    codec.receive(bytes.subarray(0, move.cut));
+    advance(pause);
+    codec.receive(bytes.subarray(move.cut));
+  }
+  advance(1e6);
+  assertEquals(seen.wakeAt, Infinity, "a timer was left");
+  const ends = options.idleTimeoutMillis || options.maxConnectionAgeMillis;
+  if (options.keepAliveIntervalMillis || (ends && codec.streamCount === 0)) {
+    assert(!codec.isActive(), "a silent peer is held for ever");
+  }
+  if (seen.cause) assertInstanceOf(seen.cause, Http2Exception, seen.cause.stack);
+  codec.disconnected();
+  for (const fault of seen.faults) throw fault;
+  assertEquals([seen.open, codec.streamCount], [0, 0]);
+}
+
 for (const server of [true, false]) {
   const role = server ? "server" : "client";
+
+  property(
+    `a ${role}'s timers come to rest, whatever its peer sends and whenever`,
+    [timeouts, fc.array(fc.tuple(move, fc.nat(200)), { maxLength: 20, size: "max" })],
+    (options, moves) => checkTimers(server, options, moves),
+    { runs: 200 },
+  );
 
   property(
     `a ${role} given mutated frames makes progress or fails with a code that fits the frame`,
@@ -205,7 +275,7 @@ for (const server of [true, false]) {
 
   property(
     `a ${role} given random frames makes progress or fails with a code that fits the frame`,
-    [fc.array(fc.tuple(fc.nat(11), fc.nat(63), fc.nat(5), fc.uint8Array({ maxLength: 14 })))],
+    [fc.array(fc.tuple(fc.nat(17), fc.nat(63), fc.nat(5), fc.uint8Array({ maxLength: 14 })))],
     (frames) => check(server, Uint8Array.from(frames.flatMap((parts) => frame(...parts))), []),
     { runs: 400 },
   );
