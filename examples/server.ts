@@ -14,6 +14,6 @@ const { values } = parseArgs({
 const server = await listen({
   port: Number(values.port),
   handler: router,
-  logger: values.log ? frameLogger() : undefined,
+  ...(values.log ? { logger: frameLogger() } : {}),
 });
 console.log(`Listening on ${server.url}`);

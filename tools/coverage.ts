@@ -25,7 +25,7 @@ export function reportCoverage(profiles: string): boolean {
   const include = `--include=^${pathToFileURL("lib/").href.replace(/[^\w/:-]/g, "\\$&")}`;
   const lcov = run("deno", ["coverage", "--lcov", include, profiles]);
   let [covered, total] = [0, 0];
-  for (const [, file, record] of lcov.matchAll(/^SF:(.*)$([^]*?)^end_of_record/gm)) {
+  for (const [, file = "", record = ""] of lcov.matchAll(/^SF:(.*)$([^]*?)^end_of_record/gm)) {
     const lines = [...record.matchAll(/^DA:(\d+),(\d+)/gm)];
     const missed = lines.filter(([, , hits]) => hits === "0").map(([, line]) => line);
     if (missed.length > 0) console.log(`not covered: ${relative(".", file)}: ${missed.join(" ")}`);

@@ -4,7 +4,8 @@
  * {@linkcode ArrayQueue} and {@linkcode LinkedQueue} hold any value within one thread, on any
  * runtime. {@linkcode SpmcAtomicArrayQueue}, {@linkcode MpscLinkedAtomicQueue} and
  * {@linkcode SpscLinkedAtomicQueue} carry encoded elements between workers through a
- * SharedArrayBuffer.
+ * SharedArrayBuffer. They add `buffer`; `take`, `put` and `consume`, which wait without blocking;
+ * and the wait strategies `waitForElement` and `waitForRoom`.
  *
  * ```ts
  * import { int32Codec, SpmcAtomicArrayQueue } from "@netloom/core/queues";

@@ -51,10 +51,7 @@ export class SoleRole {
   }
 
   #broken(): Error {
-    return new Error(
-      `An ${
-        kindOf(this.#header)
-      } allows one ${this.#name} at a time, but another thread is one too`,
-    );
+    const rule = `An ${kindOf(this.#header)} allows one ${this.#name} at a time`;
+    return new Error(`${rule}, but another thread is one too`);
   }
 }

@@ -5,7 +5,7 @@ import {
   SpscLinkedAtomicQueue,
 } from "../../../../lib/queues/mod.ts";
 import { fc, property, test } from "../../../support/harness.js";
-import { drained, makeQueue, range, starts, tripleCodec } from "../fixtures.js";
+import { makeQueue, range, starts, tripleCodec } from "../fixtures.js";
 import { explore, results, schedules } from "./explorer.js";
 
 const ROOM = 8;
@@ -62,7 +62,9 @@ for (
   const assertNothingLostOrRepeated = (queue, outcomes) => {
     const moved = outcomes.flatMap(({ moved }) => moved);
     const size = queue.size();
-    const left = drained(queue);
+    const left = [];
+    // With a limit, since a broken chain can be a circle.
+    queue.drain((element) => left.push(element), 2 * ROOM);
     assertEquals(size, left.length);
     if (role === "producer") assertEquals(ascending(left), ascending(moved));
     else assertEquals([...ascending(moved), ...left], initial);
