@@ -8,6 +8,7 @@ import {
 import { cancellation, Field, snapshot } from "../http2/internal.ts";
 import { arrivedBody, BodyReceiver } from "./body_receiver.ts";
 import { type BodyOwner, BodySender } from "./body_sender.ts";
+import { joinChunks } from "./chunks.ts";
 import { FetchedResponse, markDecoded } from "./fetched_response.ts";
 import { declaredLength, fillHeaders, findValue, isBodiless } from "./headers.ts";
 import { KeptStream } from "./kept_stream.ts";
@@ -18,8 +19,6 @@ import type { AfterHead, HeaderField } from "./wire.ts";
 
 /** Methods whose requests say that they have no body, since a server may otherwise refuse them. */
 const EXPECTS_BODY = /^(POST|PUT|PATCH|QUERY)$/;
-
-const NO_BYTES = /* @__PURE__ */ new Uint8Array();
 
 /** A request, as one attempt sends it. */
 export interface Outgoing {
@@ -61,8 +60,6 @@ interface Headed {
   name: "headed";
   status: number;
   headers: Http2Headers;
-  /** The first chunk of the body. */
-  chunk: Uint8Array;
 }
 
 const WAITING: State = { name: "waiting" };
@@ -124,33 +121,26 @@ export class Attempt extends MessageChannel implements BodyOwner {
     if (this.#state !== WAITING) return;
     const status = Number(findValue(snapshot(headers), ":status"));
     if (!this.#caller.accept(status, headers)) return this.cancel(undefined);
-    const state: Headed = { name: "headed", status, headers, chunk: NO_BYTES };
+    const state: Headed = { name: "headed", status, headers };
     this.#state = state;
     if (isBodiless(this.#request.method, status)) this.#respond(state, null, null);
-    else if (endStream) this.onEnd([]);
+    else if (endStream) this.#respondWhole(state, []);
   }
 
-  protected onData(chunk: Uint8Array): void {
+  protected onData(chunks: readonly Uint8Array[], isLast: boolean): void {
     const state = this.#state;
-    if (state.name === "responded") state.receiver?.data(chunk);
-    if (state.name !== "headed" || chunk.length === 0) return;
-    if (state.chunk.length === 0) state.chunk = chunk;
-    else this.#respondStreaming(state).data(chunk);
+    if (state.name === "responded") state.receiver?.data(chunks);
+    if (state.name !== "headed") return;
+    if (isLast) this.#respondWhole(state, chunks);
+    else this.#respondStreaming(state).data(chunks);
   }
 
   protected onEnd(trailers: readonly HeaderField[]): void {
-    const state = this.#state;
-    if (state.name === "responded") state.receiver?.end(trailers);
-    if (state.name !== "headed") return;
-    if (trailers.length > 0) return this.#respondStreaming(state).end(trailers);
-    const { signal } = this.#request;
-    // A Response of bytes is several times as cheap to make and to read as one of a stream.
-    const needsStream = signal || bytesLoseByob() || state.headers.has("content-encoding");
-    const bytes = state.chunk as Uint8Array<ArrayBuffer>;
-    this.#respond(state, needsStream ? arrivedBody(bytes, signal) : bytes, null);
+    if (this.#state.name === "responded") this.#state.receiver?.end(trailers);
   }
 
-  channelReadComplete(): void {
+  override channelReadComplete(): void {
+    super.channelReadComplete();
     if (this.#state.name === "headed") this.#respondStreaming(this.#state);
   }
 
@@ -214,9 +204,15 @@ export class Attempt extends MessageChannel implements BodyOwner {
     }
   }
 
+  #respondWhole(state: Headed, chunks: readonly Uint8Array[]): void {
+    const { signal } = this.#request;
+    // A Response of bytes is several times as cheap to make and to read as one of a stream.
+    const needsStream = signal || bytesLoseByob() || state.headers.has("content-encoding");
+    this.#respond(state, needsStream ? arrivedBody(chunks, signal) : joinChunks(chunks), null);
+  }
+
   #respondStreaming(state: Headed): BodyReceiver {
     const receiver = new BodyReceiver(this, (reason) => this.#caller.abort(reason));
-    receiver.data(state.chunk);
     this.#respond(state, receiver.stream, receiver);
     return receiver;
   }

@@ -1,5 +1,5 @@
 import { deferred } from "../internal/deferred.ts";
-import { quietly } from "./chunks.ts";
+import { joinChunks, quietly } from "./chunks.ts";
 import { fillHeaders } from "./headers.ts";
 import { keepTrailers, type Message } from "./trailers.ts";
 import type { HeaderField, Inflow } from "./wire.ts";
@@ -70,16 +70,18 @@ export class BodyReceiver {
     });
   }
 
-  data(chunk: Uint8Array): void {
-    if (!this.isOpen || chunk.length === 0) return;
+  data(chunks: readonly Uint8Array[]): void {
+    if (!this.isOpen) return;
+    // The chunks share their buffers with other streams, and the enqueue takes a buffer over.
+    const bytes = joinChunks(chunks);
+    if (bytes.length === 0) return;
     if (this.#readAhead !== null && !this.#awaited) {
-      this.#readAhead -= Math.max(chunk.length, MIN_CHUNK_COST);
+      this.#readAhead -= Math.max(bytes.length, MIN_CHUNK_COST);
     }
     this.#awaited = false;
     // Before the enqueue, which pulls again if another read is waiting.
     if ((this.#readAhead ?? 0) <= 0) this.#inflow.pause();
-    // The chunk shares its buffer with other streams, and the enqueue takes a buffer over.
-    this.#controller.enqueue(new Uint8Array(chunk));
+    this.#controller.enqueue(bytes);
   }
 
   /** Throws if the trailers make no `Headers`, and then the body has yet to be failed. */
@@ -126,10 +128,10 @@ export function closeBytes(controller: ReadableByteStreamController): void {
 
 /** A body that arrived whole. An abort still fails it while it is unread, with no listener. */
 export function arrivedBody(
-  chunk: Uint8Array,
+  chunks: readonly Uint8Array[],
   signal: AbortSignal | null,
 ): ReadableStream<Uint8Array> {
-  const bytes = new Uint8Array(chunk);
+  const bytes = joinChunks(chunks);
   return new ReadableStream({
     type: "bytes",
     pull(controller) {

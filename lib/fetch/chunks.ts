@@ -42,3 +42,21 @@ export function streamOver(reader: ChunkReader): ReadableStream<Uint8Array> {
     cancel: (reason) => reader.cancel(reason),
   }, { highWaterMark: 0 });
 }
+
+export function lengthOf(chunks: readonly Uint8Array[]): number {
+  return chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+}
+
+/** A copy of `chunks`, end to end, in a buffer of its own. */
+export function joinChunks(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const [first] = chunks;
+  // This way the buffer is not first filled with zeros.
+  if (first && chunks.length === 1) return new Uint8Array(first);
+  const bytes = new Uint8Array(lengthOf(chunks));
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
+}

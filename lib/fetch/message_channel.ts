@@ -12,6 +12,11 @@ import { Field, snapshot, wrapFields } from "../http2/internal.ts";
 import { NO_FIELDS } from "./headers.ts";
 import type { AfterHead, HeaderField, Inflow, Outflow } from "./wire.ts";
 
+// Frames that are read together go on as one chunk, which costs less, once they reach these sizes
+// at the latest. The first is small, since a client reads it before anyone has asked for it.
+const FIRST_BATCH_BYTES = 16_384;
+const BATCH_BYTES = 262_144;
+
 /** A promise of the application's work, which the engine counts against a peer that resets. */
 export type Work = Promise<void> | undefined;
 
@@ -25,12 +30,17 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
   protected context!: ChannelHandlerContext;
   protected channel!: Http2StreamChannel;
   #headRead = false;
+  /** The content of the DATA frames that have been read and not passed on. */
+  #chunks: Uint8Array[] = [];
+  /** How many more bytes may join them. */
+  #batchRoom = FIRST_BATCH_BYTES;
   /** Set while all that has arrived is being read, wanted or not. */
   #draining = false;
 
   /** Takes the head of the peer's message. With `endStream`, nothing follows. */
   protected abstract onHead(headers: Http2Headers, endStream: boolean): Work | void;
-  protected abstract onData(chunk: Uint8Array): Work | void;
+  /** Takes the next of its body, as views of shared buffers. With `isLast`, no trailers follow. */
+  protected abstract onData(chunks: readonly Uint8Array[], isLast: boolean): Work | void;
   protected abstract onEnd(trailers: readonly HeaderField[]): Work | void;
   /** The channel can take more of our message. */
   protected abstract onDrained(): void;
@@ -46,17 +56,22 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
 
   channelRead(_context: unknown, frame: unknown): Work | void {
     if (frame instanceof Http2DataFrame) {
-      const work = this.onData(frame.content);
-      if (frame.endStream) this.onEnd(NO_FIELDS);
-      return work;
+      this.#chunks.push(frame.content);
+      this.#batchRoom -= frame.content.length;
+      if (frame.endStream) return this.#end(NO_FIELDS);
+      return this.#batchRoom <= 0 ? this.#passChunks(false) : undefined;
     }
     if (!(frame instanceof Http2HeadersFrame)) return;
     const fields = snapshot(frame.headers);
-    if (this.#headRead) return this.onEnd(fields);
+    if (this.#headRead) return this.#end(fields);
     const [first] = fields;
     if (first?.name === ":status" && first.value.startsWith("1")) return;
     this.#headRead = true;
     return this.onHead(frame.headers, frame.endStream);
+  }
+
+  channelReadComplete(): Work | void {
+    if (this.#chunks.length > 0) return this.#passChunks(false);
   }
 
   exceptionCaught(_context: unknown, error: unknown): Work | void {
@@ -69,6 +84,7 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
 
   channelWritabilityChanged(): void {
     if (this.channel.isWritable()) this.onDrained();
+    // No other event tells of a lost connection once the peer's message has arrived whole.
     else if (!this.channel.parent.isActive()) this.#readToEnd();
   }
 
@@ -109,6 +125,19 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
     const frame = new Http2HeadersFrame(wrapFields(head), after === "nothing");
     if (frame.endStream) this.#writeLast(frame);
     else this.channel.write(frame);
+  }
+
+  #passChunks(isLast: boolean): Work | void {
+    const chunks = this.#chunks;
+    this.#chunks = [];
+    this.#batchRoom = BATCH_BYTES;
+    return this.onData(chunks, isLast);
+  }
+
+  #end(trailers: readonly HeaderField[]): Work | void {
+    const dataWork = this.#passChunks(trailers.length === 0);
+    const endWork = this.onEnd(trailers);
+    return dataWork ?? endWork;
   }
 
   #writeLast(frame: Http2HeadersFrame | Http2DataFrame): void {

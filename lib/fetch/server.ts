@@ -7,7 +7,7 @@ import {
   Http2ResetFrame,
   type Http2StreamHandler,
 } from "../http2/mod.ts";
-import { cancellation, Field, snapshot } from "../http2/internal.ts";
+import { cancellation, Field, markCutShort, snapshot } from "../http2/internal.ts";
 import { findValue } from "./headers.ts";
 import { MessageChannel, type Work } from "./message_channel.ts";
 import { type Responder, ServerExchange } from "./server_exchange.ts";
@@ -38,8 +38,8 @@ class ServerStream<Info> extends MessageChannel implements ServerWire {
     }, this.#info);
   }
 
-  protected onData(chunk: Uint8Array): Work {
-    return this.#exchange.data(chunk);
+  protected onData(chunks: readonly Uint8Array[]): Work {
+    return this.#exchange.data(...chunks);
   }
 
   protected onEnd(trailers: readonly HeaderField[]): Work {
@@ -68,6 +68,10 @@ class ServerStream<Info> extends MessageChannel implements ServerWire {
 
   writeHead(status: number, fields: readonly HeaderField[], after: AfterHead): void {
     this.writeFields([status === 200 ? OK : new Field(":status", String(status))], fields, after);
+  }
+
+  cutShort(): void {
+    markCutShort(this.channel);
   }
 
   stopRequest(): void {

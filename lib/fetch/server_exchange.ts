@@ -2,7 +2,7 @@ import { alarm } from "../internal/alarm.ts";
 import { cancellation, exceeds, Field } from "../http2/internal.ts";
 import { BodyReceiver } from "./body_receiver.ts";
 import { type BodyOwner, BodySender } from "./body_sender.ts";
-import { discard } from "./chunks.ts";
+import { discard, lengthOf } from "./chunks.ts";
 import { declaredLength, findValue, hasTooManyFields, isBodiless } from "./headers.ts";
 import { createRequest, isSupportedMethod } from "./served_request.ts";
 import { addDate, guardType, responseFields, toResponse } from "./served_response.ts";
@@ -85,15 +85,15 @@ export class ServerExchange<Info> implements BodyOwner {
     }
   }
 
-  /** A chunk of the request has come. It is not kept. */
-  data(chunk: Uint8Array): Promise<void> | undefined {
+  /** More of the request has come. The chunks are not kept. */
+  data(...chunks: Uint8Array[]): Promise<void> | undefined {
     const { maxBodySize } = this.#responder;
-    this.#bytesReceived += chunk.length;
+    this.#bytesReceived += lengthOf(chunks);
     if (this.#bytesReceived > maxBodySize) {
       const message = exceeds("The request's body", "maxBodySize", maxBodySize);
       return this.#breakOff(413, new RangeError(message));
     }
-    this.#receiver?.data(chunk);
+    this.#receiver?.data(chunks);
     if (this.#state === "sent") this.#awaitLateRead();
     return undefined;
   }
@@ -272,10 +272,12 @@ export class ServerExchange<Info> implements BodyOwner {
   /** Ends the exchange with `status` if it is not too late for that, and reports nothing. */
   #breakOff(status: number, reason: unknown): Promise<void> | undefined {
     const state = this.#state;
+    if (state === "closed") return undefined;
+    this.#wire.cutShort?.();
     const work = this.abort(reason);
     if (state === "handling") this.#refuse(status);
     else if (state === "sending") this.#wire.reset();
-    else if (state === "sent") this.#wire.stopRequest();
+    else this.#wire.stopRequest();
     return work;
   }
 

@@ -55,6 +55,8 @@ export interface ServerWire extends Inflow, Outflow {
    * `date` included, and none is specific to a connection. After a failure it is called again.
    */
   writeHead(status: number, fields: readonly HeaderField[], after: AfterHead): void;
+  /** The exchange is ending on our side while the application may still be at work on it. */
+  cutShort?(): void;
   /** The whole response has left, and the rest of the request is not wanted. */
   stopRequest(): void;
   /** Breaks the response off, so that the client cannot take it for a whole one. */
