@@ -52,6 +52,8 @@ function setUpProject(folder: string): string {
   writeFileSync(join(folder, "package.json"), JSON.stringify({ type: "module", devDependencies }));
   writeFileSync(join(folder, "sockets.ts"), CLOUDFLARE_SOCKETS);
   symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
+  // The page on gRPC imports the code that is generated for its .proto file.
+  symlinkSync(resolve("examples/grpc/generated"), join(folder, "generated"));
   return `--config=${config}`;
 }
 
