@@ -10,7 +10,15 @@ import { arrivedBody, BodyReceiver } from "./body_receiver.ts";
 import { type BodyOwner, BodySender } from "./body_sender.ts";
 import { joinChunks } from "./chunks.ts";
 import { FetchedResponse, markDecoded } from "./fetched_response.ts";
-import { declaredLength, fillHeaders, findValue, isBodiless } from "./headers.ts";
+import {
+  declaredLength,
+  fieldsNamed,
+  fillHeaders,
+  findValue,
+  isBodiless,
+  lengthField,
+  NO_FIELDS,
+} from "./headers.ts";
 import { KeptStream } from "./kept_stream.ts";
 import { MessageChannel } from "./message_channel.ts";
 import type { Content } from "./request_parts.ts";
@@ -20,25 +28,33 @@ import type { AfterHead, HeaderField } from "./wire.ts";
 /** Methods whose requests say that they have no body, since a server may otherwise refuse them. */
 const EXPECTS_BODY = /^(POST|PUT|PATCH|QUERY)$/;
 
-/** A request, as one attempt sends it. */
-export interface Outgoing {
+const methodField = /* @__PURE__ */ fieldsNamed(":method");
+const schemeField = /* @__PURE__ */ fieldsNamed(":scheme");
+const authorityField = /* @__PURE__ */ fieldsNamed(":authority");
+
+/** What a client adds to each attempt. */
+export interface AttemptHooks {
+  /** Headers to send where the request has none of their names. */
+  defaults?(): readonly Field[];
+  /** For a response with a `content-encoding`, gives the stream to read in place of `body`. */
+  decode?(body: ReadableStream<Uint8Array>, headers: Http2Headers): ReadableStream<Uint8Array>;
+  /** Is asked first for such a body that came whole with its head. Null leaves it to `decode`. */
+  decodeWhole?(body: Uint8Array, headers: Http2Headers): Uint8Array<ArrayBuffer> | null;
+  /** Hears whether anyone waits on the stream: for the request to leave, or for the response. */
+  attend?(awaited: boolean): void;
+}
+
+/** The call that an attempt is made for. */
+export interface Caller {
   readonly url: URL;
   readonly method: string;
   readonly headers: Http2Headers;
   readonly trailers: Promise<Headers> | undefined;
   readonly signal: AbortSignal | null;
   readonly redirected: boolean;
-}
-
-/** The call that an attempt is made for. */
-export interface Caller {
   /** A final head has come. False means that it is not wanted. */
   accept(status: number, headers: Http2Headers): boolean;
-  decode(body: ReadableStream<Uint8Array>, headers: Http2Headers): ReadableStream<Uint8Array>;
-  attend(awaited: boolean): void;
   respond(response: Response): void;
-  /** The stream has failed before a final head. */
-  lose(error: Http2Exception): void;
   /** No other attempt would do better. */
   abort(reason: unknown): void;
   /** The stream of the response has closed. */
@@ -68,15 +84,18 @@ const OVER: State = { name: "over" };
 /** The client's side of one stream. */
 export class Attempt extends MessageChannel implements BodyOwner {
   readonly #caller: Caller;
-  readonly #request: Outgoing;
+  readonly #hooks: AttemptHooks;
+  readonly #lose: (error: Http2Exception) => void;
   #state = WAITING;
   #sender: BodySender | null = null;
   #sent = false;
 
-  constructor(caller: Caller, request: Outgoing) {
+  /** `lose` hears if the stream fails before a final head. */
+  constructor(caller: Caller, hooks: AttemptHooks, lose: (error: Http2Exception) => void) {
     super();
     this.#caller = caller;
-    this.#request = request;
+    this.#hooks = hooks;
+    this.#lose = lose;
   }
 
   start(connection: Http2Connection, content: Content | null): Http2StreamChannel {
@@ -95,21 +114,25 @@ export class Attempt extends MessageChannel implements BodyOwner {
 
   /** For the sender. */
   writeHead(length: number | null, after: AfterHead): void {
-    const { url, method, headers } = this.#request;
+    const { url, method, headers } = this.#caller;
     const scheme = url.protocol.slice(0, -1);
     const { host, href } = url;
     const head = [
-      new Field(":method", method),
-      new Field(":scheme", scheme),
-      new Field(":authority", host),
+      methodField(method),
+      schemeField(scheme),
+      authorityField(host),
       // Unlike `search`, this keeps a "?" with nothing after it.
       new Field(":path", href.slice(scheme.length + "://".length + host.length)),
     ];
     const isWorthSaying = length !== null && (length > 0 || EXPECTS_BODY.test(method));
     if (isWorthSaying && !headers.has("content-length")) {
-      head.push(new Field("content-length", String(length)));
+      head.push(lengthField(length));
     }
-    this.writeFields(head, snapshot(headers), after);
+    const own = snapshot(headers);
+    for (const field of this.#hooks.defaults?.() ?? NO_FIELDS) {
+      if (findValue(own, field.name) === null) head.push(field);
+    }
+    this.writeFields(head, own, after);
   }
 
   /** An error from the body's source says nothing of this stream, whatever it is marked. */
@@ -119,11 +142,11 @@ export class Attempt extends MessageChannel implements BodyOwner {
 
   protected onHead(headers: Http2Headers, endStream: boolean): void {
     if (this.#state !== WAITING) return;
-    const status = Number(findValue(snapshot(headers), ":status"));
+    const status = Number(headers.status());
     if (!this.#caller.accept(status, headers)) return this.cancel(undefined);
     const state: Headed = { name: "headed", status, headers };
     this.#state = state;
-    if (isBodiless(this.#request.method, status)) this.#respond(state, null, null);
+    if (isBodiless(this.#caller.method, status)) this.#respond(state, null, null);
     else if (endStream) this.#respondWhole(state, []);
   }
 
@@ -150,17 +173,17 @@ export class Attempt extends MessageChannel implements BodyOwner {
 
   protected onSent(): void {
     this.#sent = true;
-    if (!this.channel.config.isAutoRead()) this.#caller.attend(false);
+    if (!this.channel.config.isAutoRead()) this.#hooks.attend?.(false);
   }
 
   override pause(): void {
     super.pause();
-    if (this.#sent) this.#caller.attend(false);
+    if (this.#sent) this.#hooks.attend?.(false);
   }
 
   override resume(): void {
     // First, since what has arrived may pause it again at once.
-    this.#caller.attend(true);
+    this.#hooks.attend?.(true);
     super.resume();
   }
 
@@ -169,7 +192,7 @@ export class Attempt extends MessageChannel implements BodyOwner {
     this.channelReadComplete();
     const state = this.#state;
     this.#stop(error);
-    if (state === WAITING) this.#caller.lose(error as Http2Exception);
+    if (state === WAITING) this.#lose(error as Http2Exception);
     if (state.name !== "responded") return;
     state.receiver?.cut(error);
     this.#caller.finish(error);
@@ -188,7 +211,7 @@ export class Attempt extends MessageChannel implements BodyOwner {
 
   #send(content: Exclude<Content, Promise<Blob>> | null): void {
     if (this.#state === OVER) return;
-    const { headers, trailers } = this.#request;
+    const { headers, trailers } = this.#caller;
     try {
       if (content instanceof Blob && !headers.has("content-length")) {
         headers.add("content-length", content.size);
@@ -205,36 +228,55 @@ export class Attempt extends MessageChannel implements BodyOwner {
   }
 
   #respondWhole(state: Headed, chunks: readonly Uint8Array[]): void {
-    const { signal } = this.#request;
+    const { signal } = this.#caller;
+    const isEncoded = state.headers.has("content-encoding");
+    const raw = joinChunks(chunks);
+    const decoded = isEncoded ? this.#hooks.decodeWhole?.(raw, state.headers) : null;
+    if (isEncoded && !decoded) return this.#respondDecoding(state, arrivedBody(raw, signal), null);
+    // A decoder's result may be a view of a pool, which a stream must not take over.
+    const bytes = decoded ? new Uint8Array(decoded) : raw;
     // A Response of bytes is several times as cheap to make and to read as one of a stream.
-    const needsStream = signal || bytesLoseByob() || state.headers.has("content-encoding");
-    this.#respond(state, needsStream ? arrivedBody(chunks, signal) : joinChunks(chunks), null);
+    const needsStream = signal !== null || bytesLoseByob();
+    const response = this.#respond(state, needsStream ? arrivedBody(bytes, signal) : bytes, null);
+    if (response && decoded) markDecoded(response);
   }
 
   #respondStreaming(state: Headed): BodyReceiver {
     const receiver = new BodyReceiver(this, (reason) => this.#caller.abort(reason));
-    this.#respond(state, receiver.stream, receiver);
+    this.#respondDecoding(state, receiver.stream, receiver);
     return receiver;
   }
 
-  #respond(
-    { status, headers }: Headed,
-    raw: ReadableStream<Uint8Array> | Uint8Array<ArrayBuffer> | null,
+  #respondDecoding(
+    state: Headed,
+    raw: ReadableStream<Uint8Array>,
     receiver: BodyReceiver | null,
   ): void {
+    const isEncoded = state.headers.has("content-encoding");
+    const body = isEncoded ? this.#hooks.decode?.(raw, state.headers) ?? raw : raw;
+    const response = this.#respond(state, body, receiver);
+    if (response && body !== raw) markDecoded(response);
+  }
+
+  /** Gives null, and fails the call, if the head makes no Response. */
+  #respond(
+    { status, headers }: Headed,
+    body: ReadableStream<Uint8Array> | Uint8Array<ArrayBuffer> | null,
+    receiver: BodyReceiver | null,
+  ): Response | null {
     this.#state = { name: "responded", receiver };
-    const { url, redirected } = this.#request;
+    const { url, redirected } = this.#caller;
     try {
-      const isEncoded = raw instanceof ReadableStream && headers.has("content-encoding");
-      const body = isEncoded ? this.#caller.decode(raw, headers) : raw;
+      // No options at all cost less than the default ones.
       const init = status === 200 ? undefined : { status };
       const response = new FetchedResponse(body, init, url.href, redirected);
       fillHeaders(response.headers, snapshot(headers));
-      if (body !== raw) markDecoded(response);
       receiver?.belongTo(response);
       this.#caller.respond(response);
+      return response;
     } catch (error) {
       this.fail(error);
+      return null;
     }
   }
 

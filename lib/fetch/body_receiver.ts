@@ -126,12 +126,14 @@ export function closeBytes(controller: ReadableByteStreamController): void {
   }
 }
 
-/** A body that arrived whole. An abort still fails it while it is unread, with no listener. */
+/**
+ * A body that arrived whole, which takes over the buffer of `bytes`. An abort still fails it while
+ * it is unread, with no listener.
+ */
 export function arrivedBody(
-  chunks: readonly Uint8Array[],
+  bytes: Uint8Array<ArrayBuffer>,
   signal: AbortSignal | null,
 ): ReadableStream<Uint8Array> {
-  const bytes = joinChunks(chunks);
   return new ReadableStream({
     type: "bytes",
     pull(controller) {

@@ -1,12 +1,13 @@
 import { checkObject } from "../internal/arguments.ts";
 import { deferred } from "../internal/deferred.ts";
+import { followSignal, leaveSignal } from "../internal/signals.ts";
 import type {
   Http2Connection,
   Http2Exception,
   Http2Headers,
   Http2StreamChannel,
 } from "../http2/mod.ts";
-import { Attempt, type Caller } from "./attempt.ts";
+import { Attempt, type AttemptHooks, type Caller } from "./attempt.ts";
 import { discard } from "./chunks.ts";
 import { asRedirected } from "./fetched_response.ts";
 import { KeptStream } from "./kept_stream.ts";
@@ -20,27 +21,23 @@ import {
   takeBody,
   takeBodyOf,
 } from "./request_parts.ts";
-import { followSignal, keepAlive, leaveSignal } from "./signals.ts";
+import { keepAlive } from "./runtime.ts";
 import { cancellableBody, findTrailers } from "./trailers.ts";
 
 /** The headers that go when a redirect drops the body. */
 const BODY_HEADERS = ["encoding", "language", "length", "location", "type"];
 
 /** What a client adds to a plain call. */
-export interface CallHooks {
+export interface CallHooks extends AttemptHooks {
   /**
    * A final head has come. True means that the hook has taken it, with `follow` or `abort`: then
    * the stream is reset and no Response is made.
    */
   intercept?(call: Call, status: number, headers: Http2Headers): boolean;
-  /** For a response with a `content-encoding`, gives the stream to read in place of `body`. */
-  decode?(body: ReadableStream<Uint8Array>, headers: Http2Headers): ReadableStream<Uint8Array>;
-  /** Hears whether anyone waits on the stream: for the request to leave, or for the response. */
-  attend?(awaited: boolean): void;
 }
 
 /** One call of `fetch`, through however many attempts and redirects it takes. */
-export class Call {
+export class Call implements Caller {
   readonly redirect: Request["redirect"];
   /** The request's headers, without pseudo-headers. Each attempt sends them as they are then. */
   readonly headers: Http2Headers;
@@ -91,6 +88,14 @@ export class Call {
     return this.#signal;
   }
 
+  get trailers(): Promise<Headers> | undefined {
+    return this.#trailers;
+  }
+
+  get redirected(): boolean {
+    return this.#redirected;
+  }
+
   get aborted(): boolean {
     return this.#aborted;
   }
@@ -107,14 +112,7 @@ export class Call {
   send(connection: Http2Connection, lose: (error: Http2Exception) => void): Http2StreamChannel {
     // One that has been redirected may not have stopped yet, and must leave the body to this one.
     this.#attempt?.cancel(undefined);
-    const attempt = new Attempt(this.#callerFor(lose), {
-      url: this.#url,
-      method: this.#method,
-      headers: this.headers,
-      trailers: this.#trailers,
-      signal: this.#signal,
-      redirected: this.#redirected,
-    });
+    const attempt = new Attempt(this, this.#hooks, lose);
     this.#attempt = attempt;
     return attempt.start(connection, this.#content);
   }
@@ -124,7 +122,7 @@ export class Call {
     if (this.#aborted) return;
     this.#aborted = true;
     const attempt = this.#attempt;
-    this.#release(reason);
+    this.finish(reason);
     this.#response.reject(reason);
     this.onAbort?.();
     attempt?.cancel(reason);
@@ -156,12 +154,33 @@ export class Call {
       this.#content = null;
       const response = await fetch(request);
       if (this.#aborted) return await discard(response.body);
-      this.#release(undefined);
+      this.finish(undefined);
       keepAlive(response.body ?? response, request);
       this.#response.resolve(this.#redirected ? asRedirected(response) : response);
     } catch (error) {
       this.abort(error);
     }
+  }
+
+  // What its attempts tell it.
+
+  accept(status: number, headers: Http2Headers): boolean {
+    if (this.#hooks.intercept?.(this, status, headers)) return false;
+    // No retry can follow a response.
+    if (this.#content instanceof KeptStream) this.#content.forget();
+    else this.#content = null;
+    return true;
+  }
+
+  respond(response: Response): void {
+    this.#response.resolve(response);
+  }
+
+  /** Lets go of the body, and of the signal, which may live long. */
+  finish(reason: unknown): void {
+    if (this.#signal) leaveSignal(this.#signal, this);
+    this.#attempt = null;
+    this.#dropBody(reason);
   }
 
   #takeBody(options: RequestInit, request: Request | undefined): void {
@@ -185,34 +204,9 @@ export class Call {
     }
   }
 
-  #callerFor(lose: (error: Http2Exception) => void): Caller {
-    return {
-      accept: (status, headers) => {
-        if (this.#hooks.intercept?.(this, status, headers)) return false;
-        // No retry can follow a response.
-        if (this.#content instanceof KeptStream) this.#content.forget();
-        else this.#content = null;
-        return true;
-      },
-      decode: (body, headers) => this.#hooks.decode?.(body, headers) ?? body,
-      attend: (awaited) => this.#hooks.attend?.(awaited),
-      respond: this.#response.resolve,
-      lose,
-      abort: (reason) => this.abort(reason),
-      finish: (reason) => this.#release(reason),
-    };
-  }
-
   #dropBody(reason: unknown): void {
     if (this.#content instanceof KeptStream) this.#content.cancel(reason);
     this.#content = null;
     this.#trailers = undefined;
-  }
-
-  /** Lets go of the body, and of the signal, which may live long. */
-  #release(reason: unknown): void {
-    if (this.#signal) leaveSignal(this.#signal, this);
-    this.#attempt = null;
-    this.#dropBody(reason);
   }
 }

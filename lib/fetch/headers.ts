@@ -7,7 +7,22 @@ import type { HeaderField } from "./wire.ts";
  */
 export const MAX_FIELDS = 512;
 
-export const NO_FIELDS: readonly HeaderField[] = [];
+export const NO_FIELDS: readonly Field[] = [];
+
+/** Makes fields of one name. A value that repeats gets the same field, which is checked only once. */
+export function fieldsNamed(name: string): (value: string) => Field {
+  let latest: Field | undefined;
+  return (value) => {
+    if (latest?.value !== value) latest = new Field(name, value);
+    return latest;
+  };
+}
+
+const typeField = /* @__PURE__ */ fieldsNamed("content-type");
+
+export function lengthField(length: number): Field {
+  return new Field("content-length", String(length));
+}
 
 /** Whether a response has no body, whatever its headers say. */
 export function isBodiless(method: string, status: number): boolean {
@@ -28,6 +43,11 @@ export function declaredLength(fields: readonly HeaderField[]): number | null {
   throw new TypeError(`content-length must be a number of bytes, got ${quote(value)}`);
 }
 
+/** Values that are joined end in a space if the last is empty, and HTTP/2 forbids that. */
+function trimJoined(value: string): string {
+  return value.endsWith(" ") ? value.slice(0, -1) : value;
+}
+
 /** Those of `headers` that belong to the message and not to a connection (RFC 9113, 8.2.2). */
 export function toFields(headers: Headers): Field[] {
   const fields: Field[] = [];
@@ -40,6 +60,9 @@ export function toFields(headers: Headers): Field[] {
       case "te":
         if (/\btrailers\b/i.test(value)) fields.push(new Field(name, "trailers"));
         break;
+      case "content-type":
+        fields.push(typeField(trimJoined(value)));
+        break;
       case "host":
       case "keep-alive":
       case "proxy-connection":
@@ -47,8 +70,7 @@ export function toFields(headers: Headers): Field[] {
       case "upgrade":
         break;
       default:
-        // Values that are joined end in a space if the last is empty, and HTTP/2 forbids that.
-        fields.push(new Field(name, value.endsWith(" ") ? value.slice(0, -1) : value));
+        fields.push(new Field(name, trimJoined(value)));
     }
   });
   return hopByHop ? fields.filter(({ name }) => name === "te" || !hopByHop?.has(name)) : fields;

@@ -27,13 +27,15 @@ export function parseUrl(input: string | URL): URL {
     // The runtime may have a base for a relative URL, and otherwise has its usual error.
     url = new URL(new Request(String(input)).url);
   }
-  if (url.protocol !== "https:" && url.protocol !== "http:") {
+  // Each part of a URL costs a new string, so one string answers for them where it can.
+  const { href } = url;
+  if (!href.startsWith("https:") && !href.startsWith("http:")) {
     throw new TypeError(`A URL must be http: or https:, got ${url.protocol}`);
   }
-  if (url.username || url.password) {
+  if (href.includes("@") && (url.username || url.password)) {
     throw new TypeError("A URL cannot hold credentials. Send them in an authorization header");
   }
-  if (url.href.includes("#")) url.hash = "";
+  if (href.includes("#")) url.hash = "";
   return url;
 }
 

@@ -40,3 +40,10 @@ const decodedCodings: () => RegExp = /* @__PURE__ */ once(() => {
 export function fetchDecodes(contentEncoding: string): boolean {
   return decodedCodings().test(contentEncoding);
 }
+
+const heldRequests: WeakMap<object, Request> = /* @__PURE__ */ new WeakMap();
+
+/** On Node, a Request follows the signal that it was given only for as long as it lives. */
+export function keepAlive(holder: object, request: Request): void {
+  heldRequests.set(holder, request);
+}

@@ -12,11 +12,20 @@ export function isSupportedMethod(method: string): boolean {
   return method === "GET" || !UNSUPPORTED.test(method);
 }
 
-function urlOf({ scheme, authority, path }: RequestHead): string {
+/** Most requests have the origin of the one before, and so need no second look. */
+let latest = { scheme: "http", authority: "localhost", origin: "http://localhost" };
+
+function originOf(scheme: string, authority: string): string {
+  if (scheme === latest.scheme && authority === latest.authority) return latest.origin;
   const origin = `${scheme}://${authority}`;
   if (!ORIGIN.test(origin)) throw new TypeError("The scheme and authority make no http(s) URL");
+  latest = { scheme, authority, origin };
+  return origin;
+}
+
+function urlOf({ scheme, authority, path }: RequestHead): string {
   // Joined and not resolved, so that a path such as "//evil" stays a path.
-  return origin + (path === "*" ? "/*" : path.replace(MISREAD, escape));
+  return originOf(scheme, authority) + (path === "*" ? "/*" : path.replace(MISREAD, escape));
 }
 
 /** Makes the Request that a handler gets, or throws if the head makes none. */

@@ -23,6 +23,15 @@ function dateField(): Field {
   return date.field;
 }
 
+/** Most responses have the type of the one before, and so need no second look. */
+let latestBelieved = "text/plain";
+
+function isBelieved(type: string): boolean {
+  if (type !== latestBelieved && !BELIEVED_TYPE.test(type)) return false;
+  latestBelieved = type;
+  return true;
+}
+
 function without(fields: HeaderField[], ...names: string[]): HeaderField[] {
   return fields.filter(({ name }) => !names.includes(name));
 }
@@ -88,7 +97,7 @@ export function addDate(fields: HeaderField[]): HeaderField[] {
 /** Sees to it that no browser takes a body for HTML unless its `content-type` says so. */
 export function guardType(fields: HeaderField[], isWhole: boolean): HeaderField[] {
   const type = findValue(fields, "content-type");
-  if (type !== null && BELIEVED_TYPE.test(type)) return fields;
+  if (type !== null && isBelieved(type)) return fields;
   if (type === null && isWhole && leavesTextUntyped()) return [...fields, TEXT];
   return [...without(fields, NO_SNIFF.name), NO_SNIFF];
 }

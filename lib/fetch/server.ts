@@ -7,13 +7,13 @@ import {
   Http2ResetFrame,
   type Http2StreamHandler,
 } from "../http2/mod.ts";
-import { cancellation, Field, markCutShort, snapshot } from "../http2/internal.ts";
-import { findValue } from "./headers.ts";
+import { cancellation, markCutShort, snapshot } from "../http2/internal.ts";
+import { fieldsNamed, findValue } from "./headers.ts";
 import { MessageChannel, type Work } from "./message_channel.ts";
 import { type Responder, ServerExchange } from "./server_exchange.ts";
 import type { AfterHead, HeaderField, ServerWire } from "./wire.ts";
 
-const OK = /* @__PURE__ */ new Field(":status", "200");
+const statusField = /* @__PURE__ */ fieldsNamed(":status");
 
 /** A server's stream channel, as the wire of an exchange. */
 class ServerStream<Info> extends MessageChannel implements ServerWire {
@@ -29,10 +29,10 @@ class ServerStream<Info> extends MessageChannel implements ServerWire {
   protected onHead(headers: Http2Headers, endStream: boolean): Work {
     const fields = snapshot(headers);
     return this.#exchange.start({
-      method: findValue(fields, ":method") ?? "",
-      scheme: findValue(fields, ":scheme") ?? "",
-      authority: findValue(fields, ":authority") ?? findValue(fields, "host") ?? "",
-      path: findValue(fields, ":path") ?? "",
+      method: headers.method() ?? "",
+      scheme: headers.scheme() ?? "",
+      authority: headers.authority() ?? findValue(fields, "host") ?? "",
+      path: headers.path() ?? "",
       fields,
       hasBody: !endStream,
     }, this.#info);
@@ -67,7 +67,7 @@ class ServerStream<Info> extends MessageChannel implements ServerWire {
   }
 
   writeHead(status: number, fields: readonly HeaderField[], after: AfterHead): void {
-    this.writeFields([status === 200 ? OK : new Field(":status", String(status))], fields, after);
+    this.writeFields([statusField(String(status))], fields, after);
   }
 
   cutShort(): void {

@@ -1,9 +1,9 @@
 import { alarm } from "../internal/alarm.ts";
-import { cancellation, exceeds, Field } from "../http2/internal.ts";
+import { cancellation, exceeds } from "../http2/internal.ts";
 import { BodyReceiver } from "./body_receiver.ts";
 import { type BodyOwner, BodySender } from "./body_sender.ts";
 import { discard, lengthOf } from "./chunks.ts";
-import { declaredLength, findValue, hasTooManyFields, isBodiless } from "./headers.ts";
+import { declaredLength, findValue, hasTooManyFields, isBodiless, lengthField } from "./headers.ts";
 import { createRequest, isSupportedMethod } from "./served_request.ts";
 import { addDate, guardType, responseFields, toResponse } from "./served_response.ts";
 import { cancellableBody, findTrailers } from "./trailers.ts";
@@ -153,7 +153,7 @@ export class ServerExchange<Info> implements BodyOwner {
   writeHead(length: number | null, after: AfterHead): void {
     let fields = this.#fields;
     if (length !== null && after !== "trailers" && findValue(fields, "content-length") === null) {
-      fields.push(new Field("content-length", String(length)));
+      fields.push(lengthField(length));
     }
     if (length !== 0) fields = guardType(fields, length !== null);
     const isHeadOnly = this.#method === "HEAD";
@@ -228,7 +228,7 @@ export class ServerExchange<Info> implements BodyOwner {
     // A HEAD is told the length that a GET would be, so a body of unknown length is read a little.
     const needsLength = this.#method === "HEAD" && body !== null && declared === null;
     if (isBodiless(needsLength ? "GET" : this.#method, status)) {
-      if (status === 205) fields.push(new Field("content-length", "0"));
+      if (status === 205) fields.push(lengthField(0));
       this.#writeHead(fields, "nothing");
       return discard(body);
     }
@@ -283,7 +283,7 @@ export class ServerExchange<Info> implements BodyOwner {
 
   #refuse(status: number): void {
     this.#close();
-    this.#wire.writeHead(status, addDate([new Field("content-length", "0")]), "nothing");
+    this.#wire.writeHead(status, addDate([lengthField(0)]), "nothing");
   }
 
   /**

@@ -1,7 +1,7 @@
 import { deferred } from "../internal/deferred.ts";
 import { quietly, streamOver } from "./chunks.ts";
 import { hasDecodedBody, markDecoded } from "./fetched_response.ts";
-import { keepAlive } from "./signals.ts";
+import { keepAlive } from "./runtime.ts";
 
 /** Trailers to send, or a function that gives them once the body has ended. */
 export type TrailersInit =

@@ -9,7 +9,7 @@ import {
   Http2StreamChannelBootstrap,
 } from "../http2/mod.ts";
 import type { Dispatcher, Job, Ticket } from "../dialing/mod.ts";
-import { followSignal, leaveSignal } from "../fetch/signals.ts";
+import { followSignal, leaveSignal } from "../internal/signals.ts";
 import { checkCallOptions, deadlineOf, type GrpcCallOptions } from "./call_options.ts";
 import { ClientStream, type ResponseListener, unavailable } from "./client_stream.ts";
 import type { GrpcCompress } from "./compression.ts";

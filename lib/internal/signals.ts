@@ -40,10 +40,3 @@ export function leaveSignal(signal: AbortSignal, follower: Abortable): void {
   followers.delete(signal);
   signal.removeEventListener("abort", all.listener);
 }
-
-const heldRequests: WeakMap<object, Request> = /* @__PURE__ */ new WeakMap();
-
-/** On Node, a Request follows the signal that it was given only for as long as it lives. */
-export function keepAlive(holder: object, request: Request): void {
-  heldRequests.set(holder, request);
-}
