@@ -1,52 +1,50 @@
-// Starts the example server on a free port and sends it concurrent streams on one connection.
-import {
-  Http2DataFrame,
-  Http2HeadersFrame,
-  Http2StreamChannelBootstrap,
-} from "../lib/http2/mod.ts";
-import { connect, listen } from "../lib/transport/node/mod.ts";
-import { router } from "./routes.ts";
+// Starts a server on a free port, and sends it concurrent requests through a pool.
+import { readTrailers, withTrailers } from "../lib/fetch/mod.ts";
+import { type ConnectionInfo, createPool, serve } from "../lib/node/mod.ts";
 
-const server = await listen({ handler: router });
-const connection = await connect(server.url);
-const bootstrap = new Http2StreamChannelBootstrap(connection);
-console.log(`Connected to ${server.url}; PING took ${(await connection.ping()).toFixed(1)} ms\n`);
-
-async function request(method: string, path: string, body?: Uint8Array): Promise<void> {
-  const seen = { status: "", bytes: 0, trailers: "" };
-  const channel = bootstrap.open({
-    channelRead(_context, frame) {
-      if (frame instanceof Http2DataFrame) seen.bytes += frame.content.length;
-      if (!(frame instanceof Http2HeadersFrame)) return;
-      if (seen.status === "") seen.status = frame.headers.get(":status")!;
-      else seen.trailers = `, trailers ${JSON.stringify(frame.headers)}`;
-    },
-  });
-
-  const authority = new URL(server.url).host;
-  const head = { ":method": method, ":scheme": "http", ":authority": authority, ":path": path };
-  channel.write(new Http2HeadersFrame(head, body === undefined));
-  if (body !== undefined) {
-    channel.write(new Http2DataFrame(body));
-    channel.write(new Http2HeadersFrame({ "x-length": body.length }, true));
+function respond(request: Request, info: ConnectionInfo): Response {
+  switch (new URL(request.url).pathname) {
+    case "/":
+      return new Response("hello, world\n");
+    case "/bytes/10000000":
+      return new Response(new Uint8Array(10_000_000));
+    case "/echo":
+      return withTrailers(new Response(request.body), () => readTrailers(request));
+    case "/whoami":
+      return new Response(`${info.remoteAddr.hostname} on ${info.protocol}`);
+    default:
+      return new Response("not found\n", { status: 404 });
   }
-  channel.flush();
-
-  const error = await channel.closed;
-  if (error !== null) throw error;
-  const label = `stream ${channel.streamId}: ${method} ${path}`.padEnd(32);
-  console.log(`${label} ${seen.status}, ${seen.bytes} bytes${seen.trailers}`);
 }
 
-// The large bodies start first and end last: streams take turns.
+const server = await serve({ fetch: respond });
+const pool = createPool();
+console.log(`Listening on ${server.url}\n`);
+
+async function send(request: Request): Promise<void> {
+  const response = await pool.fetch(request);
+  const { byteLength } = await response.arrayBuffer();
+  const trailers = [...await readTrailers(response)];
+  const label = `${request.method} ${new URL(request.url).pathname}`.padEnd(24);
+  const suffix = trailers.length > 0 ? `, trailers ${JSON.stringify(trailers)}` : "";
+  console.log(`${label} ${response.status}, ${byteLength} bytes${suffix}`);
+}
+
+// They share one connection. The large bodies start first and end last: streams take turns.
+const upload = new Request(`${server.url}/echo`, { method: "POST", body: new Uint8Array(1e6) });
 await Promise.all([
-  request("GET", "/bytes/10000000"),
-  request("POST", "/echo", new Uint8Array(1_000_000)),
-  request("GET", "/"),
-  request("HEAD", "/"),
-  request("GET", "/missing"),
+  send(new Request(`${server.url}/bytes/10000000`)),
+  send(withTrailers(upload, { "x-length": "1000000" })),
+  send(new Request(server.url)),
+  send(new Request(server.url, { method: "HEAD" })),
+  send(new Request(`${server.url}/missing`)),
 ]);
 
-await connection.close();
+// The same port serves HTTP/1.1.
+const whoami = `${server.url}/whoami`;
+console.log(`\nThe pool is ${await (await pool.fetch(whoami)).text()}`);
+console.log(`The runtime's fetch is ${await (await fetch(whoami)).text()}`);
+
+await pool.close();
 await server.close();
 console.log("\nClosed gracefully.");

@@ -3,6 +3,7 @@ import { Buffer } from "node:buffer";
 import { once } from "node:events";
 import http from "node:http";
 import https from "node:https";
+import process from "node:process";
 import { connect as connectSecurely } from "node:tls";
 import { Http2DataFrame, Http2HeadersFrame } from "../../../lib/http2/mod.ts";
 import { connect } from "../../../lib/node/mod.ts";
@@ -172,4 +173,10 @@ export function eventStream() {
   });
   events.response = new Response(stream, { headers: { "content-type": "text/event-stream" } });
   return events;
+}
+
+/** Registers a test that needs the system to share a port's connections among its listeners. */
+export function reusePortTest(name, body) {
+  const isAble = process.platform === "linux" && !process.versions.node.startsWith("20.");
+  test(name, body, { skip: !isAble && "needs Linux, and Node 22.12 or later" });
 }

@@ -5,7 +5,7 @@ import { exchange } from "../../support/exchange.js";
 import { test } from "../../support/harness.js";
 import { dial, watch } from "../../support/sockets.js";
 
-for (const entry of ["listen"]) {
+for (const entry of ["listen", "serve"]) {
   test(`${entry}() goes on serving after silent connections have used up its descriptors`, async () => {
     const command = script("tests/integration/transport/few_descriptors.js", entry);
     await using server = await launchServer(

@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { assert, assertEquals } from "#assert";
 import { fetchHandler } from "../../../lib/fetch/mod.ts";
-import { listen } from "../../../lib/node/mod.ts";
+import { listen, serve } from "../../../lib/node/mod.ts";
 import { identity, tlsTest as test } from "../../support/certificates.js";
 import { until } from "../../support/exchange.js";
 import { PREFACE } from "../../support/sockets.js";
@@ -28,6 +28,7 @@ function openssl({ port }, cipher) {
 for (
   const [name, start] of Object.entries({
     listen: () => listen({ handler: fetchHandler(fetch), tls: identity() }),
+    serve: () => serve({ fetch, tls: identity() }),
   })
 ) {
   test(`${name}() serves no HTTP/2 over a prohibited cipher suite`, async () => {
