@@ -10,12 +10,7 @@ import type { GrpcCallOptions } from "./call_options.ts";
 import { ClientCall, type Target } from "./client_call.ts";
 import { ACCEPTED_ENCODINGS } from "./compression.ts";
 import type { GrpcClientContext } from "./context.ts";
-import {
-  type GrpcDefinition,
-  type GrpcMessages,
-  type GrpcMethod,
-  methodsOf,
-} from "./definition.ts";
+import { type GrpcDefinition, type GrpcMessages, methodsOf } from "./definition.ts";
 import { CONTENT_TYPE } from "./metadata.ts";
 import { type GrpcOptions, resolveOptions, type Settings } from "./options.ts";
 
@@ -29,20 +24,22 @@ export interface GrpcClientOptions
  * The function that calls a method. Where a definition's type does not say which sides stream, as
  * that of `@grpc/proto-loader` does not, it may be used as any of the four kinds.
  */
-export type GrpcMethodCaller<Method> = Method extends GrpcMethod<infer Request, infer Response> ? (
-    request: Method["requestStream"] extends infer Streams
-      ? Streams extends true ? GrpcMessages<Request> : Request
-      : never,
+export type GrpcMethodCaller<Method> = Method extends {
+  requestStream: infer Up;
+  responseStream: infer Down;
+  requestSerialize(request: infer Request): unknown;
+  responseDeserialize(bytes: never): infer Response;
+} ? (
+    request: Up extends true ? GrpcMessages<Request> : Request,
     options?: GrpcCallOptions,
-  ) => boolean extends Method["responseStream"]
-    ? Promise<Response> & AsyncIterableIterator<Response>
-    : Method["responseStream"] extends true ? AsyncIterableIterator<Response>
+  ) => boolean extends Down ? Promise<Response> & AsyncIterableIterator<Response>
+    : Down extends true ? AsyncIterableIterator<Response>
     : Promise<Response>
   : never;
 
 /** A service's methods by name, as a client calls them. */
 export type GrpcStub<Definition> = {
-  readonly [Key in keyof Definition & string as Uncapitalize<Key>]: GrpcMethodCaller<
+  readonly [Key in keyof Definition as Uncapitalize<Key & string>]: GrpcMethodCaller<
     Definition[Key]
   >;
 };

@@ -11,20 +11,23 @@ import {
  * The function that serves a method. Where a definition's type does not say which sides stream,
  * as that of `@grpc/proto-loader` does not, it may be of any of the four kinds.
  */
-export type GrpcMethodHandler<Method> = Method extends GrpcMethod<infer Request, infer Response> ? (
-    request: boolean extends Method["requestStream"] ? Request & AsyncIterable<Request>
-      : Method["requestStream"] extends true ? AsyncIterable<Request>
+export type GrpcMethodHandler<Method> = Method extends {
+  requestStream: infer Up;
+  responseStream: infer Down;
+  requestDeserialize(bytes: never): infer Request;
+  responseSerialize(response: infer Response): unknown;
+} ? (
+    request: boolean extends Up ? Request & AsyncIterable<Request>
+      : Up extends true ? AsyncIterable<Request>
       : Request,
     context: GrpcContext,
-  ) => Method["responseStream"] extends infer Streams
-    ? Streams extends true ? GrpcMessages<Response> | Promise<GrpcMessages<Response>>
+  ) => Down extends true ? GrpcMessages<Response> | Promise<GrpcMessages<Response>>
     : Response | Promise<Response>
-    : never
   : never;
 
 /** A service's handlers by name. A method that has none answers UNIMPLEMENTED. */
 export type GrpcImplementation<Definition> = {
-  [Key in keyof Definition & string as Uncapitalize<Key>]?: GrpcMethodHandler<Definition[Key]>;
+  [Key in keyof Definition as Uncapitalize<Key & string>]?: GrpcMethodHandler<Definition[Key]>;
 };
 
 /** A method and the function that serves it. */

@@ -1,5 +1,6 @@
 // types.test.js has tsc check this file, which is never run.
-import type { ServiceDefinition } from "@grpc/proto-loader";
+import type { ServiceDefinition as GrpcJsDefinition } from "@grpc/grpc-js";
+import type { MethodDefinition, ServiceDefinition } from "@grpc/proto-loader";
 import { type Text, WordsService } from "../../../examples/grpc/generated/words.ts";
 import { type GrpcClient, type GrpcMethod, grpcService } from "../../../lib/grpc/mod.ts";
 
@@ -70,5 +71,19 @@ grpcService(loaded, {
   one: (request) => request,
   async *both(requests) {
     yield* requests;
+  },
+});
+
+// What proto-loader-gen-types generates tells the messages that are given from those that are read.
+
+interface Generated extends GrpcJsDefinition {
+  Shout: MethodDefinition<Partial<Text>, Partial<Text>, Text, Text>;
+}
+declare const generated: Generated;
+exactly<Text>()(await client.service(generated).shout({}), true);
+grpcService(generated, {
+  shout({ text }) {
+    exactly<string>()(text, true);
+    return {};
   },
 });
