@@ -4,12 +4,23 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { dictionary, entry } from "./grpc_service.ts";
 import { bestOf, report } from "./measure.ts";
-import { currentRuntime, output, pinned, script, type Server, startServer } from "./processes.ts";
+import {
+  currentRuntime,
+  output,
+  pinned,
+  type Runtime,
+  script,
+  startServer,
+} from "./processes.ts";
 
-const SERVER_ROUNDS = 7;
-const ROUND_SECONDS = 0.6;
-const CLIENT_ROUNDS = 2;
+const ROUNDS = 2;
+const CONNECTIONS = 4;
+const STREAMS = 32;
 const PREFIX_LENGTH = 5;
+
+const OURS = { client: "netloom", server: "grpc_server.ts" };
+const THEIRS = { client: "grpc-js", server: "grpc_js_server.ts" };
+type Side = typeof OURS;
 
 const lookUp = dictionary.LookUp!;
 const query = lookUp.requestSerialize({ word: "loom" });
@@ -20,92 +31,101 @@ const folder = mkdtempSync(join(tmpdir(), "netloom-bench-"));
 const body = join(folder, "body");
 writeFileSync(body, Uint8Array.of(0, 0, 0, 0, query.length, ...query));
 
-/** Unary calls a second. A call that fails has no reply, so the length of the bodies would be off. */
-function h2load(server: Server, headers: string[], calls: number): number {
+/** Unary calls a second. A call that fails has no reply, so the bodies would fall short. */
+function h2load(url: string, headers: string[]): number {
   const fields = ["content-type: application/grpc", "te: trailers", ...headers];
-  const options = [
-    `-n${calls}`,
-    "-c4",
-    "-m32",
-    "-d",
-    body,
-    ...fields.map((each) => `-H${each}`),
+  const options = ["-D2", `-c${CONNECTIONS}`, `-m${STREAMS}`, "-d", body];
+  const command = [
+    "h2load",
+    ...options,
+    ...fields.map((field) => `-H${field}`),
+    url + lookUp.path,
   ];
-  const text = output(
-    pinned(1, ["h2load", ...options, server.url + lookUp.path]),
-  );
+  const text = output(pinned(1, command));
   const figure = (pattern: RegExp): number => Number(pattern.exec(text)?.[1]);
+  const unfinished = figure(/\((\d+)\) data/) / replyLength -
+    figure(/(\d+) succeeded/);
   if (
-    figure(/(\d+) succeeded/) !== calls ||
-    figure(/\((\d+)\) data/) !== calls * replyLength
+    figure(/(\d+) failed/) !== 0 ||
+    !(unfinished >= 0 && unfinished <= CONNECTIONS * STREAMS)
   ) {
-    throw new Error(`Wrong answers from ${server.url}:\n${text}`);
+    throw new Error(`Wrong answers from ${url}:\n${text}`);
   }
   return figure(/([\d.]+) req\/s/);
 }
 
-/** Warms each server up, which also finds how many calls make a round for it. */
-function served(servers: Server[], headers: string[]): Promise<number[]> {
-  const runs = servers.map((server) => {
-    const load = (calls: number) => h2load(server, headers, Math.ceil(Math.max(calls, 256)));
-    const calls = load(load(load(256) / 2)) * ROUND_SECONDS;
-    return () => load(calls);
-  });
-  return bestOf(SERVER_ROUNDS, runs);
+/** The replies a second that a client gets, each of which it checks. */
+function load(
+  runtime: Runtime,
+  client: string,
+  kind: string,
+  url: string,
+): number {
+  return Number(
+    output(pinned(1, script(runtime, "grpc_load.ts", client, kind, url))),
+  );
 }
 
-/** Runs our client against the first server, and that of grpc-js against the second. */
-function made(kind: string, ...servers: [Server, Server]): Promise<number[]> {
-  const runs = servers.map(({ url }, index) => {
-    const client = index === 0 ? "netloom" : "grpc-js";
-    return () =>
-      Number(
-        output(
-          pinned(1, script(currentRuntime, "grpc_load.ts", client, kind, url)),
-        ),
-      );
-  });
-  return bestOf(CLIENT_ROUNDS, runs);
-}
-
-function row(work: string, [ours = 0, theirs = 0]: number[], goals = {}): void {
-  report({
-    work,
-    unit: "k/s",
-    ours: ours / 1000,
-    peer: "grpc-js",
-    theirs: theirs / 1000,
-    ...goals,
-  });
-}
-
-const servers: Server[] = [];
-async function start(
-  runtime: typeof currentRuntime,
+/** Each round has a new server, since Deno's node:http2 can abort its process at h2load's GOAWAY. */
+async function against(
+  runtime: Runtime,
   path: string,
-): Promise<Server> {
+  run: (url: string) => number,
+): Promise<number> {
   const server = await startServer(runtime, path);
-  servers.push(server);
-  return server;
+  try {
+    return run(server.url) / 1000;
+  } finally {
+    server.stop();
+  }
+}
+
+function served({ server }: Side, headers: string[]): Promise<number> {
+  return against(currentRuntime, server, (url) => {
+    // This warms the server up.
+    load("bun", OURS.client, "unary", url);
+    return h2load(url, headers);
+  });
+}
+
+/** Both clients call the same server: ours on Bun, as that keeps up with both. */
+function made({ client }: Side): Promise<number> {
+  return against(
+    "bun",
+    OURS.server,
+    (url) => load(currentRuntime, client, "unary", url),
+  );
+}
+
+function streamed({ client, server }: Side): Promise<number> {
+  return against(
+    currentRuntime,
+    server,
+    (url) => load(currentRuntime, client, "stream", url),
+  );
+}
+
+async function compare(
+  work: string,
+  run: (side: Side) => Promise<number>,
+  goals = {},
+): Promise<void> {
+  const [ours = 0, theirs = 0] = await bestOf(ROUNDS, [
+    () => run(OURS),
+    () => run(THEIRS),
+  ]);
+  report({ work, unit: "k/s", ours, peer: "grpc-js", theirs, ...goals });
 }
 
 try {
-  const ours = await start(currentRuntime, "grpc_server.ts");
-  const theirs = await start(currentRuntime, "grpc_js_server.ts");
   const goals = currentRuntime === "node" ? { must: 6, aim: 10 } : {};
-  row("gRPC unary calls served", await served([ours, theirs], []), goals);
-  row(
+  await compare("gRPC unary calls served", (side) => served(side, []), goals);
+  await compare(
     "gRPC unary calls served, with a deadline",
-    await served([ours, theirs], ["grpc-timeout: 30S"]),
+    (side) => served(side, ["grpc-timeout: 30S"]),
   );
-  row(
-    "gRPC stream of small messages, end to end",
-    await made("stream", ours, theirs),
-  );
-  // Both clients call one server: ours on Bun, as that keeps up with both.
-  const common = await start("bun", "grpc_server.ts");
-  row("gRPC unary calls made", await made("unary", common, common), { aim: 3 });
+  await compare("gRPC unary calls made", made, { aim: 3 });
+  await compare("gRPC stream of small messages, both ends", streamed);
 } finally {
-  for (const server of servers) server.stop();
   rmSync(folder, { recursive: true });
 }
