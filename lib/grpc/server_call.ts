@@ -37,6 +37,8 @@ export class ServerCall implements GrpcContext {
   #expireAfter: ((millis: number) => void) | null = null;
   /** Set once the status has been written, or never will be. */
   #ended = false;
+  /** Set once the handler has finished, or the request has failed ahead of it. */
+  #handled = false;
   /** Why the call ended before its handler, if it did. */
   #abortReason: GrpcError | null = null;
 
@@ -125,20 +127,24 @@ export class ServerCall implements GrpcContext {
 
   async #perform(): Promise<void> {
     const requests = this.#requests;
-    this.#setReading(true);
-    const request = requests instanceof MessageStream ? requests.messages : await requests.done;
-    if (this.deadline !== Infinity && Date.now() >= this.deadline) this.#expire();
-    this.#throwIfAborted();
-    if (this.method.requestStream || this.method.responseStream) this.#allowSilence();
+    try {
+      this.#setReading(true);
+      const request = requests instanceof MessageStream ? requests.messages : await requests.done;
+      if (this.deadline !== Infinity && Date.now() >= this.deadline) this.#expire();
+      this.#throwIfAborted();
+      if (this.method.requestStream || this.method.responseStream) this.#allowSilence();
 
-    const result = await this.#handler(request, this);
-    if (this.method.responseStream) await this.#sendAll(result);
-    else if (!this.#ended) {
-      const encoded = this.#encode(result);
-      const framed = encoded instanceof Promise ? await encoded : encoded;
-      if (!this.#ended) this.#response.writeMessage(framed);
+      const result = await this.#handler(request, this);
+      if (this.method.responseStream) await this.#sendAll(result);
+      else if (!this.#ended) {
+        const encoded = this.#encode(result);
+        const framed = encoded instanceof Promise ? await encoded : encoded;
+        if (!this.#ended) this.#response.writeMessage(framed);
+      }
+      this.#throwIfAborted();
+    } finally {
+      this.#handled = true;
     }
-    this.#throwIfAborted();
   }
 
   #streamRequests(): MessageStream {
@@ -211,10 +217,15 @@ export class ServerCall implements GrpcContext {
   }
 
   #fail(error: unknown): void {
-    if (error instanceof GrpcError) this.#end(error);
-    else if (!this.#ended) {
-      this.#end(new GrpcError(GrpcStatus.UNKNOWN, "The handler failed"), [error]);
-    } else if (!isAbortError(error)) this.#response.report(error);
+    const expected = error instanceof GrpcError;
+    if (this.#ended) {
+      if (!expected && !isAbortError(error)) this.#response.report(error);
+      return;
+    }
+    const status = expected ? error : new GrpcError(GrpcStatus.UNKNOWN, "The handler failed");
+    this.#end(status, expected ? [] : [error]);
+    // An interceptor can fail the call without waiting for the handler.
+    if (!this.#handled) this.#abort(status);
   }
 
   #end(error: GrpcError | null, unexpected?: unknown[]): void {

@@ -55,6 +55,16 @@ test("a server's interceptor can refuse a call before any message is deserialize
   assertEquals(billed, ["ann", "ann"]);
 });
 
+test("a server's interceptor that gives up on a call aborts the handler's signal", async () => {
+  const started = Promise.withResolvers();
+  const impatient = (_context, next) => Promise.race([next(), started.promise.then(refuse)]);
+  await using service = joined({ one: (_text, { signal }) => never(started.resolve(signal)) }, {
+    server: { interceptors: [impatient] },
+  });
+  await assertStatus(service.one(""), "NOT_FOUND");
+  assertEquals((await started.promise).reason.code, GrpcStatus.NOT_FOUND);
+});
+
 for (const side of ["server", "client"]) {
   const through = (interceptor) =>
     joined({ one: refuse, down: ECHO.down }, { [side]: { interceptors: [interceptor] } });

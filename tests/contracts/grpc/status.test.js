@@ -225,7 +225,8 @@ test("metadata that cannot be sent fails the call, and a failure keeps its code"
     ...ECHO,
     one(text, context) {
       if (text === "long") throw new GrpcError(GrpcStatus.NOT_FOUND, "x".repeat(100_000));
-      context[text].add("a-bin", "not base64!");
+      if (text === "upgrade") context.responseHeaders.add("upgrade", "a");
+      else context[text].add("a-bin", "not base64!");
       return "";
     },
   });
@@ -234,6 +235,8 @@ test("metadata that cannot be sent fails the call, and a failure keeps its code"
   await assertStatus(service.one("responseHeaders"), "UNKNOWN");
   await until(() => service.errors.length >= 3);
   assert(service.errors.slice(1).every(({ message }) => message.includes('"a-bin"')));
+  await assertStatus(service.one("upgrade"), "INTERNAL");
+  await until(() => service.errors.at(-1).message.includes("upgrade"));
   await assertRejects(() => service.up([], { headers: { "a-bin": "?" } }), TypeError, "base64");
   await assertRejects(() => service.up([], { headers: { upgrade: "a" } }), TypeError, "upgrade");
   assertEquals(await service.up(["still", "works"]), "still works");
