@@ -7,10 +7,13 @@ import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 
+const ENGINE_TESTS =
+  "tests/contracts/http2/{connection,multiplex,parts,model,peer_model}/*.test.js";
+
 const TARGETS: Record<string, { sources: string; tests: string }> = {
   "strings": {
-    sources: "lib/{bytes,strings}/**/!(deferred|integers).ts",
-    tests: "tests/contracts/{bytes,strings}/**/*.test.js",
+    sources: "lib/{internal/bytes,strings}/**/!(integers).ts",
+    tests: "tests/contracts/{internal,strings}/**/*.test.js",
   },
   "attributes": {
     sources: "lib/attributes/**/*.ts",
@@ -24,18 +27,31 @@ const TARGETS: Record<string, { sources: string; tests: string }> = {
     sources: "lib/http2/protocol/codec_util.ts",
     tests: "tests/contracts/http2/protocol/codec_util.test.js",
   },
+  "connection": { sources: "lib/http2/connection/*.ts", tests: ENGINE_TESTS },
+  "multiplex": { sources: "lib/http2/multiplex/*.ts", tests: ENGINE_TESTS },
 };
 
-const [name, ...only] = process.argv.slice(2);
-if (!Object.hasOwn(TARGETS, name)) {
+const [name = "nothing", ...only] = process.argv.slice(2);
+const target = Object.hasOwn(TARGETS, name) ? TARGETS[name] : undefined;
+if (target === undefined) {
   console.error(
-    `Expected one of ${Object.keys(TARGETS).join(", ")}, got ${name ?? "nothing"}`,
+    `Expected one of ${Object.keys(TARGETS).join(", ")}, got ${name}`,
   );
   process.exit(2);
 }
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const root = join(here, "../..");
+const mutate = only.length > 0 ? only : [target.sources];
+for (const pattern of [...mutate, target.tests]) {
+  // Stryker would only warn, and pass with nothing tested.
+  if (fs.globSync(pattern.replace(/:[\d:-]+$/, ""), { cwd: root }).length > 0) {
+    continue;
+  }
+  console.error(`No file matches ${pattern}`);
+  process.exit(2);
+}
+
 const stryker = join(here, "node_modules/@stryker-mutator/core/bin/stryker.js");
 if (!fs.existsSync(stryker)) {
   spawnSync("npm ci", { cwd: here, stdio: "inherit", shell: true });
@@ -55,9 +71,9 @@ fs.symlinkSync(
 
 const report = join(root, "reports/mutation", name);
 const config = {
-  mutate: only.length > 0 ? only : [TARGETS[name].sources],
+  mutate,
   // Megabytes take minutes in instrumented code, and leaving tests out can only lower the score.
-  suite: fs.globSync(TARGETS[name].tests, {
+  suite: fs.globSync(target.tests, {
     cwd: sandbox,
     exclude: ["**/large_input.test.js"],
   })
@@ -68,6 +84,9 @@ const config = {
   inPlace: true,
   disableTypeChecks: false,
   concurrency: 1,
+  // A timeout counts as a kill, so a busy machine must not cause one. The runner ends most loops.
+  timeoutMS: 60_000,
+  dryRunTimeoutMinutes: 30,
   allowConsoleColors: false,
   reporters: ["clear-text", "progress-append-only", "html", "json"],
   clearTextReporter: { logTests: false, reportTests: false },

@@ -3,6 +3,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { registerHooks } from "node:module";
 import { resolve } from "node:path";
+import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { runInThisContext } from "node:vm";
 import fc from "fast-check";
@@ -21,15 +22,16 @@ interface MutantRun {
 
 /** What Stryker's instrumented code reads and writes. */
 const probe: {
-  activeMutant?: string;
+  activeMutant?: string | undefined;
   currentTestId?: string;
   hitCount?: number;
-  hitLimit?: number;
+  hitLimit?: number | undefined;
   mutantCoverage?: unknown;
   /** Ours: whether to count coverage, which only the first run needs. */
   counting?: boolean;
 } = {};
 
+const TIMED_OUT = "execution timed out";
 const TIMES = "test_times.json";
 const tests: Test[] = [];
 
@@ -67,9 +69,15 @@ async function load(files: string[]): Promise<void> {
 async function failureOf(body: () => unknown): Promise<string | undefined> {
   try {
     await body();
+    return undefined;
   } catch (error) {
     return String(error).slice(0, 500);
   }
+}
+
+function cpuMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
 /** Cuts an endless loop short. Stryker would wait for the whole suite's time, and then restart. */
@@ -78,6 +86,41 @@ function within(milliseconds: number, body: () => unknown): unknown {
   return runInThisContext("__stryker__.body()", {
     timeout: Math.ceil(milliseconds),
   });
+}
+
+/** Fails a test that waits for what never comes, such as the close of a channel. */
+async function unlessStuck(
+  milliseconds: number,
+  result: unknown,
+): Promise<void> {
+  const { promise, reject } = Promise.withResolvers();
+  const timer = setTimeout(
+    reject,
+    milliseconds,
+    new Error("The test never ended"),
+  );
+  try {
+    await Promise.race([result, promise]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** Runs a test with a time limit, and again with a longer one if it was only short of CPU. */
+async function failureWithin(
+  patience: number,
+  body: () => unknown,
+): Promise<string | undefined> {
+  for (let limit = patience;; limit *= 4) {
+    const start = cpuMilliseconds();
+    probe.hitCount = 0;
+    const failure = await failureOf(() =>
+      unlessStuck(limit, within(limit, body))
+    );
+    const starved = failure?.includes(TIMED_OUT) &&
+      cpuMilliseconds() - start < patience / 2;
+    if (!starved) return failure;
+  }
 }
 
 function createRunner({ suite }: { suite: string[] }): object {
@@ -97,10 +140,10 @@ function createRunner({ suite }: { suite: string[] }): object {
       const results = [];
       for (const { id, body } of tests) {
         probe.currentTestId = id;
-        const start = performance.now();
+        const [start, cpuStart] = [performance.now(), cpuMilliseconds()];
         const failureMessage = await failureOf(body);
         const timeSpentMs = performance.now() - start;
-        milliseconds.set(id, timeSpentMs);
+        milliseconds.set(id, cpuMilliseconds() - cpuStart);
         results.push({
           id,
           name: id,
@@ -129,16 +172,13 @@ function createRunner({ suite }: { suite: string[] }): object {
       }
 
       // Neighbouring mutants tend to die of the same test; failing that, quick tests go first.
-      const cost = (test: Test) => test === lastKiller ? -1 : milliseconds.get(test.id)!;
+      const cost = (test: Test) =>
+        test === lastKiller ? -1 : milliseconds.get(test.id)!;
       const chosen = tests.filter(({ id }) => testFilter?.includes(id) ?? true);
-      Object.assign(probe, {
-        activeMutant: activeMutant.id,
-        hitCount: 0,
-        hitLimit,
-      });
+      Object.assign(probe, { activeMutant: activeMutant.id, hitLimit });
       for (const test of chosen.sort((a, b) => cost(a) - cost(b))) {
         const patience = 1000 + 4 * milliseconds.get(test.id)!;
-        const failureMessage = await failureOf(() => within(patience, test.body));
+        const failureMessage = await failureWithin(patience, test.body);
         if (failureMessage === undefined) continue;
         probe.activeMutant = undefined;
         // A kill counts only if the test passes without the mutant. If an earlier mutant has
@@ -147,7 +187,7 @@ function createRunner({ suite }: { suite: string[] }): object {
           throw new Error(`Unstable test: ${test.id}`);
         }
         lastKiller = test;
-        if (failureMessage.includes("execution timed out")) {
+        if (failureMessage.includes(TIMED_OUT)) {
           return { status: "timeout" };
         }
         return { status: "killed", killedBy: [test.id], failureMessage };
