@@ -72,10 +72,10 @@ function echo(head: boolean): ChannelHandler {
 }
 
 function route(headers: Http2Headers): ChannelHandler {
-  const target = headers.get(":path") ?? "";
+  const target = headers.path() ?? "";
   const query = target.indexOf("?");
   const path = query < 0 ? target : target.slice(0, query);
-  const head = headers.get(":method") === "HEAD";
+  const head = headers.method() === "HEAD";
   if (path === "/") return hello(head);
   if (path === "/echo") return echo(head);
   const length = /^\/bytes\/(\d{1,15})$/.exec(path)?.[1];

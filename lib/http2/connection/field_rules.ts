@@ -5,109 +5,95 @@ import type { Field } from "../protocol/field.ts";
 const SLASH = 0x2f;
 
 /** What one pass over a header list finds. */
-export class Head {
-  method: string | null = null;
-  scheme: string | null = null;
-  authority: string | null = null;
-  path: string | null = null;
-  protocol: string | null = null;
-  status: string | null = null;
-  pseudoHeaders = 0;
-  host: string | null = null;
-  contentLength: number | null = null;
-  priority: string | null = null;
-  expects = false;
+export interface Head {
+  /** The first rule that a field breaks, after which the rest is not filled in. */
+  fault: string | null;
+  method: string | null;
+  scheme: string | null;
+  authority: string | null;
+  path: string | null;
+  protocol: string | null;
+  status: number | null;
+  pseudoHeaders: number;
+  host: string | null;
+  contentLength: number | null;
+  priority: string | null;
+  expects: boolean;
+}
 
-  /** Reads the fields, and gives the first fault or null. */
-  scan(fields: readonly Field[]): string | null {
-    for (let index = 0; index < fields.length; index++) {
-      const field = fields[index]!;
-      if (field.kind === "regular") continue;
-      const fault = field.isPseudo ? this.#takePseudo(field, index) : this.#takeSpecial(field);
-      if (fault !== null) return fault;
-    }
-    return null;
+export function scanHead(fields: readonly Field[]): Head {
+  const head: Head = {
+    fault: null,
+    method: null,
+    scheme: null,
+    authority: null,
+    path: null,
+    protocol: null,
+    status: null,
+    pseudoHeaders: 0,
+    host: null,
+    contentLength: null,
+    priority: null,
+    expects: false,
+  };
+  for (let index = 0; index < fields.length && head.fault === null; index++) {
+    const field = fields[index]!;
+    if (field.kind === "regular") continue;
+    head.fault = field.isPseudo ? takePseudo(head, field, index) : takeSpecial(head, field);
   }
+  return head;
+}
 
-  /** Sections 8.3.1 and 8.5, and RFC 8441. */
-  requestFault(connectProtocolEnabled: boolean): string | null {
-    const { method, scheme, authority, path, host } = this;
-    if (this.status !== null) return "A request cannot have :status";
-    if (method === null) return "A request needs :method";
-    // Where the two differ, a proxy and the server behind it could each pick another.
-    if (host !== null && authority !== null && host.toLowerCase() !== authority.toLowerCase()) {
-      return "host differs from :authority";
-    }
-    if (this.protocol !== null) {
-      if (method !== "CONNECT") return ":protocol needs the method CONNECT";
-      if (!connectProtocolEnabled) return ":protocol needs the server's enableConnectProtocol";
-    } else if (method === "CONNECT") {
-      if (authority !== null && scheme === null && path === null) return null;
-      return "CONNECT needs :authority, and cannot have :scheme or :path";
-    }
-    if (scheme === null || path === null) return "A request needs :scheme and :path";
-    if (path.charCodeAt(0) === SLASH || (path === "*" && method === "OPTIONS")) return null;
-    return /^https?$/i.test(scheme) ? `:path must begin with "/", got ${quote(path)}` : null;
+/** Sections 8.3.1 and 8.5, and RFC 8441. */
+export function requestFault(head: Head, connectProtocolEnabled: boolean): string | null {
+  const { method, scheme, authority, path, host } = head;
+  if (head.status !== null) return "A request cannot have :status";
+  if (method === null) return "A request needs :method";
+  // Where the two differ, a proxy and the server behind it could each pick another.
+  if (host !== null && authority !== null && host.toLowerCase() !== authority.toLowerCase()) {
+    return "host differs from :authority";
   }
+  if (head.protocol !== null) {
+    if (method !== "CONNECT") return ":protocol needs the method CONNECT";
+    if (!connectProtocolEnabled) return ":protocol needs the server's enableConnectProtocol";
+  } else if (method === "CONNECT") {
+    if (authority !== null && scheme === null && path === null) return null;
+    return "CONNECT needs :authority, and cannot have :scheme or :path";
+  }
+  if (scheme === null || path === null) return "A request needs :scheme and :path";
+  if (path.charCodeAt(0) === SLASH || (path === "*" && method === "OPTIONS")) return null;
+  return /^https?$/i.test(scheme) ? `:path must begin with "/", got ${quote(path)}` : null;
+}
 
-  #takePseudo(field: Field, index: number): string | null {
-    const { name, value } = field;
-    let before: string | null;
-    switch (field.kind) {
-      case ":method":
-        before = this.method;
-        this.method = value;
-        break;
-      case ":scheme":
-        before = this.scheme;
-        this.scheme = value;
-        break;
-      case ":authority":
-        before = this.authority;
-        this.authority = value;
-        break;
-      case ":path":
-        before = this.path;
-        this.path = value;
-        break;
-      case ":protocol":
-        before = this.protocol;
-        this.protocol = value;
-        break;
-      case ":status":
-        before = this.status;
-        this.status = value;
-        break;
-      default:
-        return field.fault;
-    }
-    if (index > this.pseudoHeaders) return `${name} follows a regular header`;
-    this.pseudoHeaders++;
-    return before === null ? null : `${name} is repeated`;
-  }
+function takePseudo(head: Head, field: Field, index: number): string | null {
+  const { kind, value } = field;
+  if (kind === ":status" && head.status === null) head.status = field.number;
+  else if (kind === ":method" && head.method === null) head.method = value;
+  else if (kind === ":scheme" && head.scheme === null) head.scheme = value;
+  else if (kind === ":authority" && head.authority === null) head.authority = value;
+  else if (kind === ":path" && head.path === null) head.path = value;
+  else if (kind === ":protocol" && head.protocol === null) head.protocol = value;
+  else return field.fault ?? `${field.name} is repeated`;
+  head.pseudoHeaders++;
+  return index < head.pseudoHeaders ? null : `${field.name} follows a regular header`;
+}
 
-  #takeSpecial(field: Field): string | null {
-    const { name, value } = field;
-    switch (field.kind) {
-      case "content-length":
-        this.contentLength ??= Number(value);
-        return this.contentLength === Number(value) ? null : `${name} has two different values`;
-      case "host":
-        if (this.host !== null) return `${name} is repeated`;
-        this.host = value;
-        return null;
-      case "expect":
-        this.expects = true;
-        return null;
-      case "priority":
-        this.priority = this.priority === null ? value : `${this.priority},${value}`;
-        return null;
-      case "te":
-        return value.toLowerCase() === "trailers" ? null : 'te must be "trailers"';
-      case "connection-specific":
-        return `${name} is not allowed in HTTP/2`;
-      default:
-        return field.fault;
-    }
+function takeSpecial(head: Head, field: Field): string | null {
+  const { kind, name, value } = field;
+  if (kind === "content-length") {
+    const length = field.number;
+    head.contentLength ??= length;
+    return head.contentLength === length ? null : `${name} has two different values`;
   }
+  if (kind === "te") return value.toLowerCase() === "trailers" ? null : 'te must be "trailers"';
+  if (kind === "connection-specific") return `${name} is not allowed in HTTP/2`;
+  if (kind === "host") {
+    if (head.host !== null) return `${name} is repeated`;
+    head.host = value;
+  } else if (kind === "expect") {
+    head.expects = true;
+  } else if (kind === "priority") {
+    head.priority = head.priority === null ? value : `${head.priority},${value}`;
+  }
+  return field.fault;
 }

@@ -1,5 +1,5 @@
 import type { Field } from "../protocol/field.ts";
-import { Head } from "./field_rules.ts";
+import { type Head, requestFault, scanHead } from "./field_rules.ts";
 
 /**
  * The progress of one request or response under the rules of RFC 9113, section 8. Each step gives
@@ -10,7 +10,6 @@ export class Message {
   /** For a response, the request that it answers. */
   readonly #request: Message | null;
   #head: Head | null = null;
-  #bodyBegun = false;
   #ended = false;
   /** Body bytes still due, or null where no length binds. */
   #remaining: number | null = null;
@@ -43,17 +42,16 @@ export class Message {
 
   /** Whether it has `expect`, and none of its body has come. */
   get expectsContinue(): boolean {
-    return !this.#bodyBegun && this.#head?.expects === true;
+    return this.#head?.expects === true;
   }
 
   /** Takes a head or trailers. A request may use `:protocol` only if its server has said so. */
   headers(fields: readonly Field[], end: boolean, connectProtocolEnabled = false): string | null {
     if (this.#head !== null) return this.#trailers(fields, end);
-    const head = new Head();
-    const fault = head.scan(fields);
-    if (fault !== null) return fault;
+    const head = scanHead(fields);
+    if (head.fault !== null) return head.fault;
     if (this.#request !== null) return this.#responseHead(head, this.#request, end);
-    return head.requestFault(connectProtocolEnabled) ??
+    return requestFault(head, connectProtocolEnabled) ??
       this.#begin(head, head.method === "CONNECT" ? null : head.contentLength, end);
   }
 
@@ -68,9 +66,7 @@ export class Message {
 
   /** Stands for a request that has left whole as HTTP/1.1, of which only the method is known. */
   assumeSent(method: string): void {
-    const head = new Head();
-    head.method = method;
-    this.#begin(head, null, true);
+    this.#begin({ ...scanHead([]), method }, null, true);
   }
 
   data(length: number, end: boolean): string | null {
@@ -80,7 +76,7 @@ export class Message {
       return "The body is longer than its content-length, method or status allows";
     }
     const fault = this.#advance(remaining, end);
-    if (fault === null) this.#bodyBegun = true;
+    if (fault === null) this.#head.expects = false;
     return fault;
   }
 
@@ -88,7 +84,7 @@ export class Message {
     if (head.status === null || head.pseudoHeaders > 1) {
       return "A response needs :status, and no other pseudo-header";
     }
-    const status = Number(head.status);
+    const { status } = head;
     const method = request.#head?.method;
     if (status === 101) return "HTTP/2 has no status 101";
     if (status < 200) return end ? "A 1xx response cannot end the stream" : null;
@@ -107,9 +103,8 @@ export class Message {
   #trailers(fields: readonly Field[], end: boolean): string | null {
     if (this.#tunnel) return "A CONNECT tunnel cannot carry HEADERS";
     if (!end) return "Trailers must end the stream";
-    const trailers = new Head();
-    const fault = trailers.scan(fields);
-    if (fault !== null) return fault;
+    const trailers = scanHead(fields);
+    if (trailers.fault !== null) return trailers.fault;
     if (trailers.pseudoHeaders > 0) return "Trailers cannot have pseudo-headers";
     return this.#advance(this.#remaining, true);
   }

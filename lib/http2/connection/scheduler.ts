@@ -9,7 +9,7 @@ import type { DataWrite, HeadersWrite, Write } from "./outbox.ts";
 import { SendOrder } from "./send_order.ts";
 import { awaitsContinue, type StallWatch } from "./stall_watch.ts";
 import type { Stream } from "./stream.ts";
-import { isActive } from "./stream_state.ts";
+import { isActive, TRANSITIONS } from "./stream_state.ts";
 import type { StreamTable } from "./stream_table.ts";
 
 /** One transport write is full at this size, so that later control frames wait behind little. */
@@ -225,7 +225,7 @@ export class Scheduler {
 
   #complete(stream: Stream, write: Write, endStream: boolean): void {
     stream.outbox.remove(write);
-    if (endStream) stream.advance("endSent");
+    if (endStream) stream.advance(TRANSITIONS.endSent);
     if (write.callback) stream.listener.onSettled(write.callback, null);
     if (stream.state === "finished") this.#streams.closeIfFinished(stream);
     else stream.listener.onSent();

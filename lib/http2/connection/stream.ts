@@ -4,7 +4,7 @@ import { Place } from "./line.ts";
 import { Message } from "./message_rules.ts";
 import { Outbox } from "./outbox.ts";
 import type { StreamListener } from "./stream_listener.ts";
-import { nextState, type StreamEvent, type StreamState } from "./stream_state.ts";
+import { nextState, type StreamState, type Transition } from "./stream_state.ts";
 
 /** What the scheduler keeps for a stream. */
 interface Sending {
@@ -92,9 +92,15 @@ export class Stream {
     return this.#cause;
   }
 
-  /** Only the stream table may cause the events that change its counts: all but the two ends. */
-  advance(event: StreamEvent): void {
-    this.#state = nextState(this.#state, event);
+  /** Only the stream table may make the transitions that change its counts: all but the two ends. */
+  advance(transition: Transition): void {
+    this.#state = nextState(this.#state, transition);
+  }
+
+  close(cause: Error | null): void {
+    this.#state = "closed";
+    this.blame(cause);
+    this.sending.place.leave();
   }
 
   /** The first cause stands. */

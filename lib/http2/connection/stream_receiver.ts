@@ -17,7 +17,7 @@ import type { Stream } from "./stream.ts";
 import { StreamControl } from "./stream_control.ts";
 import { Http2DataFrame, Http2HeadersFrame } from "./stream_frames.ts";
 import type { StreamListener } from "./stream_listener.ts";
-import { isReceiving } from "./stream_state.ts";
+import { isReceiving, TRANSITIONS } from "./stream_state.ts";
 
 export const SELF_DEPENDENCY = "A stream cannot depend on itself";
 
@@ -136,7 +136,7 @@ export class StreamReceiver {
     const stream = streams.create("remote");
     const fault = stream.request.promisedHeaders(fields) ?? this.#originFault(stream, parent);
     if (fault !== null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, fault);
-    streams.addRemote(stream, id, "promiseReceived");
+    streams.addRemote(stream, id, TRANSITIONS.promiseReceived);
     const control = new StreamControl(this.#parts, stream);
     this.#acceptor.onPush(control, wrapFields(fields), parent.listener);
   }
@@ -160,7 +160,7 @@ export class StreamReceiver {
     const fault = this.#headersFault(stream, start, fields);
     if (fault !== null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, fault);
 
-    streams.addRemote(stream, id, "headers");
+    streams.addRemote(stream, id, TRANSITIONS.firstHeaders);
     priorities.takeRequest(stream);
     this.#noteArrival(stream, start.endStream);
     this.#acceptor.onStream(new StreamControl(this.#parts, stream));
@@ -181,7 +181,7 @@ export class StreamReceiver {
   }
 
   #noteArrival(stream: Stream, endStream: boolean): void {
-    if (endStream) stream.advance("endReceived");
+    if (endStream) stream.advance(TRANSITIONS.endReceived);
     else this.#parts.stalls.inputMoved(stream);
   }
 

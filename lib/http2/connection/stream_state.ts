@@ -9,41 +9,40 @@ export type StreamState =
   | "finished"
   | "closed";
 
-/** `headers` is a stream's first HEADERS, sent or received. */
-export type StreamEvent =
-  | "headers"
-  | "promiseSent"
-  | "promiseReceived"
-  | "endSent"
-  | "endReceived"
-  | "close";
+/** What an event does in each state that can take it. */
+export type Transition = readonly { readonly from: StreamState; readonly to: StreamState }[];
 
-const TRANSITIONS: Record<StreamState, Partial<Record<StreamEvent, StreamState>>> = {
-  idle: {
-    headers: "open",
-    promiseSent: "reservedLocal",
-    promiseReceived: "reservedRemote",
-    close: "closed",
-  },
-  reservedLocal: { headers: "halfClosedRemote", close: "closed" },
-  reservedRemote: { headers: "halfClosedLocal", close: "closed" },
-  open: { endSent: "halfClosedLocal", endReceived: "halfClosedRemote", close: "closed" },
-  halfClosedLocal: { endReceived: "finished", close: "closed" },
-  halfClosedRemote: { endSent: "finished", close: "closed" },
-  finished: { close: "closed" },
-  closed: {},
-};
+/** Every transition but the close, which any state can take. */
+export const TRANSITIONS = {
+  promiseSent: [{ from: "idle", to: "reservedLocal" }],
+  promiseReceived: [{ from: "idle", to: "reservedRemote" }],
+  firstHeaders: [
+    { from: "idle", to: "open" },
+    { from: "reservedLocal", to: "halfClosedRemote" },
+    { from: "reservedRemote", to: "halfClosedLocal" },
+  ],
+  endSent: [
+    { from: "halfClosedRemote", to: "finished" },
+    { from: "open", to: "halfClosedLocal" },
+  ],
+  endReceived: [
+    { from: "open", to: "halfClosedRemote" },
+    { from: "halfClosedLocal", to: "finished" },
+  ],
+} as const satisfies Record<string, Transition>;
 
-/** The state after an event. Frames are checked before they get here, so a miss is our own bug. */
-export function nextState(state: StreamState, event: StreamEvent): StreamState {
-  const next = TRANSITIONS[state][event];
-  if (next === undefined) throw new Error(`A stream that is ${state} cannot take ${event}`);
-  return next;
+/** Frames are checked before they get here, so a transition that does not apply is our own bug. */
+export function nextState(state: StreamState, transition: Transition): StreamState {
+  for (let index = 0; index < transition.length; index++) {
+    const { from, to } = transition[index]!;
+    if (from === state) return to;
+  }
+  throw new Error(`A stream that is ${state} cannot become ${transition[0]?.to}`);
 }
 
 /** Whether a stream counts toward `maxConcurrentStreams`. */
 export function isActive(state: StreamState): boolean {
-  return isReceiving(state) || state === "halfClosedRemote" || state === "finished";
+  return state === "finished" || state === "halfClosedRemote" || isReceiving(state);
 }
 
 /** Whether the peer may send DATA. */

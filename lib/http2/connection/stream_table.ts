@@ -6,7 +6,7 @@ import { Stream } from "./stream.ts";
 import { Http2ResetFrame } from "./stream_frames.ts";
 import { StreamIndex } from "./stream_index.ts";
 import type { StreamEnd } from "./stream_listener.ts";
-import { isActive, type StreamEvent } from "./stream_state.ts";
+import { isActive, type Transition, TRANSITIONS } from "./stream_state.ts";
 
 /** How many streams there are of each kind. */
 interface Counts {
@@ -106,16 +106,16 @@ export class StreamTable {
   }
 
   /** Adds a stream that the peer has opened or promised. */
-  addRemote(stream: Stream, id: number, event: "headers" | "promiseReceived"): void {
+  addRemote(stream: Stream, id: number, transition: Transition): void {
+    stream.advance(transition);
     this.#add(stream);
     this.#identify(stream, id);
-    this.#advance(stream, event);
   }
 
   /** Gives a stream of ours the next id, as its PUSH_PROMISE leaves. */
   reserveLocal(stream: Stream): void {
     this.#identifyLocal(stream);
-    this.#advance(stream, "promiseSent");
+    this.#advance(stream, TRANSITIONS.promiseSent);
   }
 
   /** Opens a stream of ours as its first HEADERS leaves, which keeps ids in order, or refuses it. */
@@ -129,12 +129,12 @@ export class StreamTable {
       if (this.#nextLocalId > MAX_STREAM_ID) return this.refuse(stream);
       this.#identifyLocal(stream);
     }
-    this.#advance(stream, "headers");
+    this.#advance(stream, TRANSITIONS.firstHeaders);
   }
 
   /** Opens a stream that the peer had promised. */
   openPromised(stream: Stream): void {
-    this.#advance(stream, "headers");
+    this.#advance(stream, TRANSITIONS.firstHeaders);
   }
 
   /** Closes a stream if both sides have ended it. */
@@ -213,14 +213,13 @@ export class StreamTable {
       this.#all[last.index] = last;
     }
     this.#byId.delete(stream);
-    this.#advance(stream, "close");
-    stream.blame(cause);
-    stream.sending.place.leave();
+    this.#count(stream, -1);
+    stream.close(cause);
   }
 
-  #advance(stream: Stream, event: StreamEvent): void {
+  #advance(stream: Stream, transition: Transition): void {
     this.#count(stream, -1);
-    stream.advance(event);
+    stream.advance(transition);
     this.#count(stream, 1);
   }
 

@@ -9,6 +9,7 @@ import { applyRemoteSettings, enforceLocalSettings, type Parts } from "./parts.t
 import { StreamControl } from "./stream_control.ts";
 import { Http2DataFrame, Http2HeadersFrame } from "./stream_frames.ts";
 import type { StreamAcceptor } from "./stream_receiver.ts";
+import { TRANSITIONS } from "./stream_state.ts";
 
 /** An HTTP/1.1 request that asked for h2c, in HTTP/2's form. */
 export interface UpgradeRequest {
@@ -46,7 +47,7 @@ export function upgradeClient(parts: Parts, method: string): StreamControl {
   stream.request.assumeSent(method);
   streams.addLocal(stream);
   streams.openLocal(stream, Infinity);
-  stream.advance("endSent");
+  stream.advance(TRANSITIONS.endSent);
   return new StreamControl(parts, stream);
 }
 
@@ -65,9 +66,9 @@ export function upgradeServer(
   applyRemoteSettings(parts, decodeUpgradeSettings(settings));
 
   streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
-  streams.addRemote(stream, HTTP_UPGRADE_STREAM_ID, "headers");
+  streams.addRemote(stream, HTTP_UPGRADE_STREAM_ID, TRANSITIONS.firstHeaders);
   priorities.takeRequest(stream);
-  stream.advance("endReceived");
+  stream.advance(TRANSITIONS.endReceived);
   acceptor.onStream(new StreamControl(parts, stream));
   stream.listener.onRead(new Http2HeadersFrame(headers, !hasBody));
   if (hasBody) stream.listener.onRead(new Http2DataFrame(body, true));

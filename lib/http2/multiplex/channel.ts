@@ -175,4 +175,10 @@ export interface ChannelPipeline<C = Http2StreamChannel> extends Iterable<Channe
   remove(handler: ChannelHandler<C>): boolean;
   /** Gives an event of the application's own to the handlers, first to last. */
   fireUserEventTriggered(event: unknown): void;
+  /** Writes through all the handlers, last to first, as a channel's `write` does. */
+  write(message: unknown, callback?: WriteCallback): void;
+  /** Lets everything written so far leave. */
+  flush(): void;
+  /** `write`, then `flush`. */
+  writeAndFlush(message: unknown, callback?: WriteCallback): void;
 }

@@ -87,6 +87,18 @@ export class Pipeline<C> implements ChannelPipeline<C>, ContextOwner<C> {
     this.entry.fireUserEventTriggered(event);
   }
 
+  write(message: unknown, callback?: WriteCallback): void {
+    this.entry.write(message, callback);
+  }
+
+  flush(): void {
+    this.entry.flush();
+  }
+
+  writeAndFlush(message: unknown, callback?: WriteCallback): void {
+    this.entry.writeAndFlush(message, callback);
+  }
+
   /** Gives the handlers a frame that has come. */
   deliver(frame: unknown): void {
     this.noteInput();

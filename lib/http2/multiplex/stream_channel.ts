@@ -117,15 +117,15 @@ export class StreamChannel extends DefaultAttributeMap
   }
 
   write(message: unknown, callback?: WriteCallback): void {
-    this.pipeline.entry.write(message, callback);
+    this.pipeline.write(message, callback);
   }
 
   flush(): void {
-    this.pipeline.entry.flush();
+    this.pipeline.flush();
   }
 
   writeAndFlush(message: unknown, callback?: WriteCallback): void {
-    this.pipeline.entry.writeAndFlush(message, callback);
+    this.pipeline.writeAndFlush(message, callback);
   }
 
   send(message: unknown): Promise<void> {

@@ -21,6 +21,7 @@ export type FieldKind =
 /** What a field counts for beyond its text (RFC 7541, section 4.1). */
 const FIELD_OVERHEAD = 32;
 const COLON = 0x3a;
+const ZERO = 0x30;
 
 const NAME = /^[!#$%&'*+.^_`|~0-9a-z-]+$/;
 const TOKEN = /^[!#$%&'*+.^_`|~0-9a-z-]+$/i;
@@ -87,6 +88,16 @@ export class Field {
   get kind(): FieldKind {
     this.#kind ??= classify(this.name, this.value);
     return this.#kind;
+  }
+
+  /** The value of a valid `:status` or `content-length`. `Number` takes several times as long. */
+  get number(): number {
+    const { value } = this;
+    let number = 0;
+    for (let index = 0; index < value.length; index++) {
+      number = number * 10 + value.charCodeAt(index) - ZERO;
+    }
+    return number;
   }
 
   get isPseudo(): boolean {

@@ -43,7 +43,7 @@ inBothRoles("a written PING leaves with its bytes, and its answer is read and se
   fc.oneof(fc.bigInt(0n, 2n), fc.bigInt(0n, 2n ** 64n - 1n)),
 ], async (role, content) => {
   const peer = connected(role);
-  contextOf(peer).writeAndFlush(new Http2PingFrame(content));
+  peer.codec.pipeline.writeAndFlush(new Http2PingFrame(content));
   const own = peer.codec.ping();
   const [written, second] = peer.take();
   assertEquals([written.opaque, written.ack], [content, false]);
@@ -105,7 +105,8 @@ inBothRoles("a write's callback runs once, when its frame leaves or never will",
   const done = spy();
   if (leaves) peer.open();
   peer.codec.pauseOutput();
-  contextOf(peer).writeAndFlush(frame, done);
+  peer.codec.pipeline.write(frame, done);
+  peer.codec.pipeline.flush();
   assertEquals(done.outcomes, []);
   peer.codec.resumeOutput();
   peer.codec.abort();
