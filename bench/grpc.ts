@@ -4,14 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { dictionary, entry } from "./grpc_service.ts";
 import { bestOf, report } from "./measure.ts";
-import {
-  currentRuntime,
-  output,
-  pinned,
-  type Runtime,
-  script,
-  startServer,
-} from "./processes.ts";
+import { currentRuntime, output, pinned, type Runtime, script, startServer } from "./processes.ts";
 
 const ROUNDS = 2;
 const CONNECTIONS = 4;
