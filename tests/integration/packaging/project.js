@@ -1,12 +1,12 @@
 // Copies of the project outside the checkout, and programs run in them.
-import { spawnSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, delimiter, dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { assertEquals } from "#assert";
-import { runtime } from "../../support/environment.js";
+import { runtime, variable } from "../../support/environment.js";
 import { test } from "../../support/harness.js";
 
 export const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
@@ -19,10 +19,10 @@ const NOT_IN_A_CLONE = ["node_modules", ".git", "dist", "coverage", "reports"];
  */
 export function folderTest(name, body, options) {
   if (runtime !== "node") return;
-  test(name, () => {
+  test(name, async () => {
     const folder = fs.mkdtempSync(join(tmpdir(), "netloom-"));
     try {
-      body(folder);
+      await body(folder);
     } finally {
       fs.rmSync(folder, { recursive: true });
     }
@@ -34,6 +34,14 @@ export function copyProject(to, { installed = true } = {}) {
   const filter = (path) => path === ROOT || !NOT_IN_A_CLONE.includes(basename(path));
   fs.cpSync(ROOT, to, { recursive: true, filter });
   if (installed) fs.symlinkSync(join(ROOT, "node_modules"), join(to, "node_modules"));
+  return to;
+}
+
+/** Copies the library as a user who vendors it does. */
+export function vendor(to) {
+  for (const name of ["mod.ts", "lib"]) {
+    fs.cpSync(join(ROOT, name), join(to, name), { recursive: true });
+  }
   return to;
 }
 
@@ -54,17 +62,33 @@ const env = Object.fromEntries(
 );
 
 export function attempt(cwd, program, ...args) {
-  const { status, stdout, stderr, error } = spawnSync(program, args, {
-    cwd,
-    env,
-    encoding: "utf8",
+  return new Promise((resolve) => {
+    execFile(program, args, { cwd, env, maxBuffer: Infinity }, (error, stdout, stderr) => {
+      const status = error ? error.code ?? error.signal : 0;
+      resolve({ status, stdout, output: stdout + stderr });
+    }).stdin.end();
   });
-  return { status, stdout, output: `${error ?? ""}${stdout}${stderr}` };
 }
 
 /** Runs a program that must succeed, and gives what it printed. */
-export function run(cwd, program, ...args) {
-  const { status, stdout, output } = attempt(cwd, program, ...args);
+export async function run(cwd, program, ...args) {
+  const { status, stdout, output } = await attempt(cwd, program, ...args);
   assertEquals(status, 0, `${program} ${args.join(" ")} failed:\n${output}`);
   return stdout.trim();
+}
+
+/** Like `Promise.all`, but lets every program end before a failure removes its folder. */
+export async function together(promises) {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}
+
+/** The path of Node 20, or null. The first `node` on the PATH is the suite's own, which is newer. */
+export async function findNode20() {
+  for (const folder of variable("PATH").split(delimiter)) {
+    const node = join(folder, "node");
+    if (!fs.existsSync(node)) continue;
+    if ((await attempt(ROOT, node, "--version")).stdout.startsWith("v20.")) return node;
+  }
+  return null;
 }
