@@ -19,6 +19,7 @@ import {
   times,
 } from "../../../support/http2_peer.js";
 import { Recorder } from "../../../support/http2_recorder.js";
+import { exampleInBothRoles } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 /** An option's value: its default, left unsaid, or a small one. Gives `[options, value]`. */
@@ -112,7 +113,7 @@ property("a server answers a request head above maxHeaderListSize with 431, from
   assertStringIncludes(peer.parent.userEvents[0].message, `maxHeaderListSize (${size})`);
 }, few);
 
-inBothRoles("a small block that decodes to 60 MB fails only its stream", [], (role) => {
+exampleInBothRoles("a small block that decodes to 60 MB fails only its stream", (role) => {
   const peer = connected(role);
   const stream = peer.open();
   const entry = wire.block({ x: "a".repeat(4000) }, 0x40);
@@ -202,21 +203,19 @@ property("the allowance of resets refills at maxResetsPerSecond, and never above
   cause(peer, 1).assertConnectionError("ENHANCE_YOUR_CALM", `maxResetsPerSecond (${rate})`);
 }, few);
 
-inBothRoles(
-  "resets of answered streams cost nothing, nor do our own, nor any on a client",
-  [],
-  (role) => {
-    const peer = connected(role, { maxResetBurst: 0 });
-    peer.send(wire.reset(peer.open().id)).request().channel.close();
-    if (!peer.server) {
-      peer.send(
-        wire.reset(peer.request().id),
-        wire.windowUpdate(peer.request().id, 0),
-      );
-    }
-    assert(peer.codec.isActive());
-  },
-);
+inBothRoles("resets of answered streams cost nothing, nor do our own, nor any on a client", [
+  fc.array(fc.constantFrom("answered", "our own", "unanswered", "provoked")),
+], (role, resets) => {
+  const peer = connected(role, { maxResetBurst: 0 });
+  for (const reset of resets) {
+    if (reset === "answered") peer.send(wire.reset(peer.open().id));
+    else if (reset === "our own") peer.request().channel.close();
+    else if (peer.server) continue;
+    else if (reset === "unanswered") peer.send(wire.reset(peer.request().id));
+    else peer.send(wire.windowUpdate(peer.request().id, 0));
+  }
+  assert(peer.codec.isActive());
+}, { runs: 10, examples: [[["answered", "our own", "unanswered", "provoked"]]] });
 
 inBothRoles("maxEmptyDataFrames may come in a row, unseen, and one more ends the connection", [
   limit("maxEmptyDataFrames", 100, 0, 20),
@@ -259,7 +258,7 @@ inBothRoles(
   },
 );
 
-inBothRoles("a connection with nothing to wait for asks for no tick", [], (role) => {
+exampleInBothRoles("a connection with nothing to wait for asks for no tick", (role) => {
   assertEquals(connected(role).wakeAt, Infinity);
   assertEquals(new Peer(role, { settingsTimeoutMillis: Infinity }).attach().wakeAt, Infinity);
 });

@@ -1,4 +1,5 @@
 // Stand-ins for the neighbours of a part of the connection.
+import { TRANSITIONS } from "../../../../lib/http2/connection/stream_state.ts";
 import { StreamTable } from "../../../../lib/http2/connection/stream_table.ts";
 import { FrameWriter } from "../../../../lib/http2/frames/frame_writer.ts";
 import * as wire from "../../../support/http2_wire.js";
@@ -42,7 +43,7 @@ export function tableOf(role) {
     accept(id) {
       const stream = create("remote");
       table.useRemoteId(id);
-      table.addRemote(stream, id, "headers");
+      table.addRemote(stream, id, TRANSITIONS.firstHeaders);
       return stream;
     },
   };

@@ -1,18 +1,20 @@
 import { assertEquals, assertStrictEquals, assertThrows } from "#assert";
 import { StreamIndex } from "../../../../lib/http2/connection/stream_index.ts";
-import { isActive, isReceiving, nextState } from "../../../../lib/http2/connection/stream_state.ts";
+import {
+  isActive,
+  isReceiving,
+  nextState,
+  TRANSITIONS,
+} from "../../../../lib/http2/connection/stream_state.ts";
 import { fc, property, test } from "../../../support/harness.js";
 import { assertFault, times } from "../../../support/http2_peer.js";
 import { between } from "../../../support/http2_scenes.js";
 import { tableOf } from "./doubles.js";
 
-const EVENTS = ["headers", "promiseSent", "promiseReceived", "endSent", "endReceived", "close"];
-
 /** A state follows from the set of what has happened, whatever the order (RFC 9113, 5.1). */
 function stateAfter(events) {
   const had = (...some) => some.some((event) => events.includes(event));
-  if (had("close")) return "closed";
-  if (!had("headers")) {
+  if (!had("firstHeaders")) {
     if (had("promiseSent")) return "reservedLocal";
     return had("promiseReceived") ? "reservedRemote" : "idle";
   }
@@ -30,18 +32,18 @@ test("every path through the table of transitions is the RFC's, and any other st
   const visit = (state, events) => {
     reached.add(state);
     assertEquals(state, stateAfter(events));
-    const started = events.includes("headers") && !events.includes("close");
+    const started = events.includes("firstHeaders");
     const peerEnded = events.includes("endReceived") || events.includes("promiseSent");
     assertEquals([isActive(state), isReceiving(state)], [started, started && !peerEnded]);
-    for (const event of EVENTS) {
+    for (const [event, transition] of Object.entries(TRANSITIONS)) {
       const path = [...events, event];
       const possible = stateAfter(path) !== state && (state === "idle" || !/promise/.test(event));
-      if (possible) visit(nextState(state, event), path);
-      else assertThrows(() => nextState(state, event), Error, `${state} cannot take ${event}`);
+      if (possible) visit(nextState(state, transition), path);
+      else assertThrows(() => nextState(state, transition), Error, `${state} cannot`);
     }
   };
   visit("idle", []);
-  assertEquals(reached.size, 8);
+  assertEquals([reached.size, isActive("closed"), isReceiving("closed")], [7, false, false]);
 });
 
 /** Ids that agree in their low bits, and so compete for slots. */
