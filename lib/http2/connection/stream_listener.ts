@@ -5,11 +5,11 @@ export type WriteCallback = (error: Error | null) => void;
 
 /** How the peer's side of a stream ended, which decides what becomes of its unread frames. */
 export type StreamEnd =
-  /** All of it arrived. */
-  | "whole"
   /** The peer reset it. What arrived is still worth reading. */
   | "reset"
-  /** The connection was lost. The same holds. */
+  /** Otherwise, all of it arrived. */
+  | "whole"
+  /** The connection was lost before that. What arrived is still worth reading. */
   | "cutOff"
   /** We gave it up, or the peer broke a rule. Nothing more should be read. */
   | "dropped";

@@ -147,7 +147,7 @@ export class StreamTable {
     if (stream.state === "closed") return;
     if (stream.state === "finished") this.closed.noteFinished(stream.id);
     this.#remove(stream, cause);
-    notifyClosed(stream, ifUnfinished);
+    notifyClosed(stream, stream.inbound.ended ? "whole" : ifUnfinished);
   }
 
   /** Closes a stream, and tells the peer unless it never knew of the stream or knows it is over. */
@@ -185,7 +185,9 @@ export class StreamTable {
 
   /** Gives up what is unread of closed streams, unless it arrived whole. */
   dropLingering(): void {
-    for (const stream of [...this.#lingering]) notifyClosed(stream, "dropped");
+    for (const stream of [...this.#lingering]) {
+      if (!stream.inbound.ended) notifyClosed(stream, "dropped");
+    }
   }
 
   #add(stream: Stream): void {
@@ -233,11 +235,11 @@ export class StreamTable {
   }
 }
 
-function notifyClosed(stream: Stream, ifUnfinished: StreamEnd): void {
+function notifyClosed(stream: Stream, end: StreamEnd): void {
   const { listener, outbox } = stream;
   if (!outbox.isEmpty()) {
     const error = stream.closedError();
     for (const callback of outbox.discard()) listener.onSettled(callback, error);
   }
-  listener.onClosed(stream.inbound.ended ? "whole" : ifUnfinished);
+  listener.onClosed(end);
 }

@@ -192,9 +192,11 @@ export class StreamChannel extends DefaultAttributeMap
     this.workChanged();
     if (end === "dropped") this.#inbox.discard();
     if (this.#inbox.isEmpty()) return this.#finishIfRead();
+    const { cause } = this.#stream;
+    if (cause || this.pushed) this.#stream.linger();
     // The close waits for the frames to be read, and until then these are the only signs of it.
-    if (this.#stream.cause || this.pushed) this.#stream.linger();
-    if (end === "cutOff") this.onEvent(this.#stream.cause);
+    const unnoticed = end === "whole" && cause !== null && !this.#writable;
+    if (end === "cutOff" || unnoticed) this.onEvent(cause);
     if (!this.#writable || !this.isActive()) return;
     this.#writable = false;
     this.pipeline.entry.fireChannelWritabilityChanged();
