@@ -125,9 +125,7 @@ export class Attempt extends MessageChannel implements BodyOwner {
       new Field(":path", href.slice(scheme.length + "://".length + host.length)),
     ];
     const isWorthSaying = length !== null && (length > 0 || EXPECTS_BODY.test(method));
-    if (isWorthSaying && !headers.has("content-length")) {
-      head.push(lengthField(length));
-    }
+    if (isWorthSaying && !headers.has("content-length")) head.push(lengthField(length));
     const own = snapshot(headers);
     for (const field of this.#hooks.defaults?.() ?? NO_FIELDS) {
       if (findValue(own, field.name) === null) head.push(field);
@@ -152,10 +150,14 @@ export class Attempt extends MessageChannel implements BodyOwner {
 
   protected onData(chunks: readonly Uint8Array[], isLast: boolean): void {
     const state = this.#state;
-    if (state.name === "responded") state.receiver?.data(chunks);
-    if (state.name !== "headed") return;
-    if (isLast) this.#respondWhole(state, chunks);
-    else this.#respondStreaming(state).data(chunks);
+    if (state.name === "headed") {
+      if (isLast) this.#respondWhole(state, chunks);
+      else this.#respondStreaming(state).data(chunks);
+    } else if (state.name === "responded") {
+      if (state.receiver) state.receiver.data(chunks);
+      // A 205 that has a body all the same, which nobody can read or cancel.
+      else if (!isLast && chunks.length > 0) this.fail(cancellation("The body is not wanted"));
+    }
   }
 
   protected onEnd(trailers: readonly HeaderField[]): void {

@@ -186,8 +186,10 @@ export class Call implements Caller {
   #takeBody(options: RequestInit, request: Request | undefined): void {
     const body = options.body ?? null;
     const hasBody = body !== null || Boolean(request?.body);
-    if (hasBody && (this.#method === "GET" || this.#method === "HEAD")) {
-      throw new TypeError(`A ${this.#method} request cannot have a body`);
+    if (this.#method === "GET" || this.#method === "HEAD") {
+      if (hasBody) throw new TypeError(`A ${this.#method} request cannot have a body`);
+      // A server's Request keeps the length of a body that it has discarded.
+      if (this.headers.has("content-length")) this.headers.delete("content-length");
     }
     if (this.#signal?.aborted) {
       const stream = body ??

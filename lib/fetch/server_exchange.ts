@@ -178,7 +178,7 @@ export class ServerExchange<Info> implements BodyOwner {
     } catch {
       return 400;
     }
-    // Bun makes a GET of a method that it does not know.
+    // A runtime may turn a method that it does not know into another.
     if (method !== "GET" && this.#request.method !== method) return 501;
     this.#receiver?.belongTo(this.#request);
     return this.#request;

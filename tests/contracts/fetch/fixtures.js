@@ -89,8 +89,8 @@ export const onRequest = (answer) => ({
 });
 
 /** Our server, joined to a client that writes frames and records what comes back. */
-export function framesTo(respond) {
-  const peer = servers(fetchHandler(respond));
+export function framesTo(respond, options) {
+  const peer = servers(fetchHandler(respond), options);
   const codec = new Http2MultiplexCodec({ server: false });
   attachStreams(codec, peer.dial());
 

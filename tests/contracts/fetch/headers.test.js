@@ -42,6 +42,25 @@ test("a handler's 204 loses its length, a 205 has 0, and a 304 keeps its own", a
   }
 });
 
+test("a peer's 205 has no body, and one that comes all the same is stopped", async () => {
+  let stream;
+  await using peers = clientOf(onRequest((channel) => {
+    (stream = channel).write(new Http2HeadersFrame({ ":status": 205 }));
+    channel.writeAndFlush(new Http2DataFrame(encode("more")));
+  }));
+  const response = await peers.fetch("/");
+  assertEquals([response.status, response.body], [205, null]);
+  await stream.closed;
+});
+
+test("a GET whose body was discarded can be passed on", async () => {
+  await using origin = pair(show("content-length"));
+  await using proxy = framesTo(origin.client.fetch);
+  const { channel, done } = proxy.open({ "content-length": "4" }, false);
+  channel.writeAndFlush(new Http2DataFrame(encode("body"), true));
+  assertEquals((await done).text, "null");
+});
+
 test("a request with no body says so only where the method expects one", async () => {
   await using peers = pair(show("content-length"));
   for (const [method, length] of [["POST", "0"], ["PUT", "0"], ["GET", null], ["DELETE", null]]) {

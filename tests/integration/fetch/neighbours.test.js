@@ -1,11 +1,13 @@
 // Requests and Responses that meet other programs and libraries.
+import { randomBytes } from "node:crypto";
 import { getEventListeners } from "node:events";
 import process from "node:process";
+import { gzipSync } from "node:zlib";
 import { assertEquals, assertLessOrEqual } from "#assert";
 import { createFetch } from "@whatwg-node/fetch";
-import { fetchHandler } from "../../../lib/fetch/mod.ts";
+import { fetchHandler, withTrailers } from "../../../lib/fetch/mod.ts";
 import { Http2DataFrame } from "../../../lib/http2/mod.ts";
-import { listen } from "../../../lib/transport/node/mod.ts";
+import { createPool, listen } from "../../../lib/node/mod.ts";
 import { encode, framesTo, idle, pair, source, streamOf } from "../../contracts/fetch/fixtures.js";
 import { identity } from "../../support/certificates.js";
 import { run, temporaryFolder } from "../../support/children.js";
@@ -43,6 +45,29 @@ test("the global fetch takes a served Request, with its headers, body and abort"
     assertEquals(await arrived.promise, [method, "1", method === "PUT" ? "body" : ""]);
     channel.close();
     await Promise.all([failed.promise, closed.promise]);
+  }
+});
+
+test("a body that the pool has decoded is passed on without its coding, however it is wrapped", async () => {
+  const wrappers = [
+    (response) => response,
+    (response) => new Response(response.body, response),
+    (response) => response.clone(),
+    (response) => withTrailers(response, { a: "1" }),
+  ];
+  for (const text of ["short", randomBytes(50_000).toString("hex")]) {
+    const packed = gzipSync(text);
+    using origin = await wireServers((_request, response) => {
+      response.writeHead(200, { "content-encoding": "gzip", "content-length": packed.length });
+      response.end(packed);
+    });
+    await using pool = createPool();
+    for (const wrap of wrappers) {
+      await using proxy = pair(() => pool.fetch(origin.h2).then(wrap));
+      const response = await proxy.fetch("/");
+      const seen = [response.headers.get("content-encoding"), await response.text() === text];
+      assertEquals(seen, [null, true], `${wrap}`);
+    }
   }
 });
 

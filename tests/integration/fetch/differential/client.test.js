@@ -127,6 +127,15 @@ property("a response is what the runtime's fetch makes of it", [
   assertEquals(ours, theirs);
 }, { runs: 100 });
 
+test("a 204 that names a length is a 204", async () => {
+  using servers = await wireServers((_request, response) => {
+    response.stream.respond({ ":status": 204, "content-length": 5 });
+  });
+  await using client = new Http2Client(() => connect(servers.h2));
+  const response = await client.fetch(servers.h2);
+  assertEquals([response.status, response.headers.get("content-length")], [204, "5"]);
+});
+
 test("a reader with a buffer of its own works wherever the runtime's fetch takes one", async () => {
   for (const length of [0, 5, 100_000]) {
     const [ours, theirs] = await withBoth((_request, response) => {
