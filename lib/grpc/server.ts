@@ -51,15 +51,16 @@ class ServerStream implements ChannelHandler {
     return work;
   }
 
-  channelWritabilityChanged(): void {
-    this.#call?.writabilityChanged();
+  channelWritabilityChanged(stream: ChannelHandlerContext): void {
+    if (stream.channel.parent.isActive()) this.#call?.writabilityChanged();
+    // This can be the only sign of a lost connection, where a whole request is unread.
+    else this.#lose(stream, undefined);
   }
 
   /** A reset or a lost connection must not wait behind messages that the handler has yet to read. */
   userEventTriggered(stream: ChannelHandlerContext, event: unknown): void {
     if (event instanceof Http2ResetFrame || event instanceof Http2Exception) {
-      this.#call?.lost(event);
-      stream.close();
+      this.#lose(stream, event);
     } else stream.fireUserEventTriggered(event);
   }
 
@@ -71,6 +72,11 @@ class ServerStream implements ChannelHandler {
   channelInactive(stream: ChannelHandlerContext): void {
     this.#call?.lost(undefined);
     stream.fireChannelInactive();
+  }
+
+  #lose(stream: ChannelHandlerContext, cause: unknown): void {
+    this.#call?.lost(cause);
+    stream.close();
   }
 
   #accept(

@@ -171,6 +171,30 @@ test("a handler that is not reading still hears at once of a reset or a lost con
   }
 });
 
+test("a handler hears of a loss though its requests have all come, or its replies cannot leave", async () => {
+  for (const lose of [(peer) => peer.send(wire.reset(1)), (peer) => peer.codec.disconnected()]) {
+    for (const reply of ["short", "long".repeat(100_000)]) {
+      let signal;
+      using peer = scriptedClient({
+        async *both(_requests, context) {
+          ({ signal } = context);
+          yield reply;
+          await aborted(signal);
+        },
+      });
+      const message = framed("a");
+      peer.send(
+        wire.headers(1, requestHead("Both")),
+        wire.data(1, message),
+        wire.data(1, message, END),
+      );
+      await settle();
+      lose(peer);
+      assertEquals([signal.aborted, peer.codec.streamCount], [true, 0]);
+    }
+  }
+});
+
 test("a signal that is first asked for after the cancellation has aborted", () => {
   let late;
   using peer = scriptedClient({ up: (_requests, context) => never(late = context) });

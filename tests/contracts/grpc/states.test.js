@@ -110,7 +110,7 @@ property("a server's call ends by whichever comes first, and sends nothing after
   assertEquals(call.signal.aborted, !answered);
   assertEquals([replies.closed, finished, peer.codec.streamCount], [true, intercepted, 0]);
   assertEquals(peer.parent.errors.filter(({ name }) => name !== "Http2Exception"), []);
-}, { runs: 300 });
+}, { runs: 300, examples: [[["send", "half-close", "drop"], false]] });
 
 const ENDINGS = {
   ok: [wire.headers(1, { "grpc-status": "0" }, END), "OK"],
