@@ -24,13 +24,29 @@ async function openHttp2({ url }, { tls } = {}) {
     closed: connection.closed,
     [Symbol.dispose]: () => connection.abort(),
     begin(path, { method = "GET", headers, paused, end }) {
-      const head = { ":method": method, ":scheme": scheme, ":authority": authority, ...headers };
-      const seen = start(connection, path, { headers: head, autoRead: !paused, end });
+      const head = {
+        ":method": method,
+        ":scheme": scheme,
+        ":authority": authority,
+        ...headers,
+      };
+      const seen = start(connection, path, {
+        headers: head,
+        autoRead: !paused,
+        end,
+      });
       const { channel } = seen;
       return Object.defineProperties(seen, {
-        headers: { get: () => seen.heads.findLast((head) => ":status" in head) },
-        trailers: { get: () => seen.heads.find((head) => !(":status" in head)) ?? {} },
-        send: { value: (chunk) => channel.send(new Http2DataFrame(chunk)).catch(() => {}) },
+        headers: {
+          get: () => seen.heads.findLast((head) => ":status" in head),
+        },
+        trailers: {
+          get: () => seen.heads.find((head) => !(":status" in head)) ?? {},
+        },
+        send: {
+          value: (chunk) =>
+            channel.send(new Http2DataFrame(chunk)).catch(() => {}),
+        },
         end: {
           value: (trailers) =>
             channel.writeAndFlush(
@@ -48,7 +64,11 @@ async function openHttp2({ url }, { tls } = {}) {
 
 function openHttp1({ url }, { tls } = {}) {
   const { Agent, request } = url.startsWith("https") ? https : http;
-  const agent = new Agent({ keepAlive: true, maxSockets: 1, ...trusting(url, tls) });
+  const agent = new Agent({
+    keepAlive: true,
+    maxSockets: 1,
+    ...trusting(url, tls),
+  });
   const closed = Promise.withResolvers();
   return {
     closed: closed.promise,
@@ -65,7 +85,8 @@ function openHttp1({ url }, { tls } = {}) {
         get text() {
           return Buffer.concat(seen.chunks).toString();
         },
-        send: (chunk) => new Promise((resolve) => outgoing.write(chunk, resolve)),
+        send: (chunk) =>
+          new Promise((resolve) => outgoing.write(chunk, resolve)),
         end(trailers) {
           if (trailers) outgoing.addTrailers(trailers);
           outgoing.end();
@@ -83,7 +104,10 @@ function openHttp1({ url }, { tls } = {}) {
       outgoing.on("socket", (socket) => socket.once("close", closed.resolve));
       outgoing.on("error", finish).on("response", (response) => {
         incoming = response;
-        Object.assign(seen, { status: response.statusCode, headers: response.headers });
+        Object.assign(seen, {
+          status: response.statusCode,
+          headers: response.headers,
+        });
         response.on("error", finish).on("data", (chunk) => {
           seen.chunks.push(chunk);
           seen.length += chunk.length;
@@ -105,10 +129,16 @@ function withRequests(open) {
     const client = await open(server, options);
     /** Starts a request whose body is left open, unless it is a GET or a HEAD. */
     client.start = (path = "/", options = {}) =>
-      client.begin(path, { end: ["GET", "HEAD", undefined].includes(options.method), ...options });
+      client.begin(path, {
+        end: ["GET", "HEAD", undefined].includes(options.method),
+        ...options,
+      });
     /** A whole exchange, which rejects if it fails. */
     client.request = async (path, { body, trailers, ...options } = {}) => {
-      const seen = client.start(path, { ...body && { method: "POST" }, ...options });
+      const seen = client.start(path, {
+        ...body && { method: "POST" },
+        ...options,
+      });
       if (body) {
         seen.send(body);
         seen.end(trailers);
@@ -120,7 +150,10 @@ function withRequests(open) {
   };
 }
 
-export const CLIENTS = { "h2": withRequests(openHttp2), "http/1.1": withRequests(openHttp1) };
+export const CLIENTS = {
+  "h2": withRequests(openHttp2),
+  "http/1.1": withRequests(openHttp1),
+};
 
 /** Registers a test for each protocol. Its body gets the way to open a client, and the protocol. */
 export function bothTest(name, body, register = test) {
@@ -137,12 +170,18 @@ export async function say({ port }, text, options) {
 }
 
 export async function handshake({ port }, options) {
-  const socket = connectSecurely({ host: "127.0.0.1", port, ca: identity().cert, ...options });
+  const socket = connectSecurely({
+    host: "127.0.0.1",
+    port,
+    ca: identity().cert,
+    ...options,
+  });
   await once(socket, "secureConnect");
   return watch(socket);
 }
 
-export const statuses = (text) => [...text.matchAll(/HTTP\/1\.1 (\d+)/g)].map(([, code]) => +code);
+export const statuses = (text) =>
+  [...text.matchAll(/HTTP\/1\.1 (\d+)/g)].map(([, code]) => +code);
 
 /** A body that makes `length` bytes as they are asked for, and counts them in `made`. */
 export function countedBody(length) {
@@ -171,12 +210,15 @@ export function eventStream() {
       events.send("open");
     },
   });
-  events.response = new Response(stream, { headers: { "content-type": "text/event-stream" } });
+  events.response = new Response(stream, {
+    headers: { "content-type": "text/event-stream" },
+  });
   return events;
 }
 
 /** Registers a test that needs the system to share a port's connections among its listeners. */
 export function reusePortTest(name, body) {
-  const isAble = process.platform === "linux" && !process.versions.node.startsWith("20.");
+  const isAble = process.platform === "linux" &&
+    !process.versions.node.startsWith("20.");
   test(name, body, { skip: !isAble && "needs Linux, and Node 22.12 or later" });
 }

@@ -6,7 +6,8 @@ import { test } from "../../support/harness.js";
 import { PREFACE } from "../../support/sockets.js";
 import { eventStream, hello, say, statuses } from "./clients.js";
 
-const head = (line, ...fields) => [`${line} HTTP/1.1`, "host: a", ...fields, "", ""].join("\r\n");
+const head = (line, ...fields) =>
+  [`${line} HTTP/1.1`, "host: a", ...fields, "", ""].join("\r\n");
 const CLOSE = "connection: close";
 
 /** A server that answers with the URL and body of each request, and keeps the `urls`. */
@@ -20,12 +21,19 @@ async function echoing(options) {
   return { ...await serve({ fetch, ...options }), urls };
 }
 
-for (const [text, reply] of [[head("PUT /", CLOSE), "HTTP/1.1 200"], [PREFACE, "\x04\0\0\0\0\0"]]) {
+for (
+  const [text, reply] of [[head("PUT /", CLOSE), "HTTP/1.1 200"], [
+    PREFACE,
+    "\x04\0\0\0\0\0",
+  ]]
+) {
   test(`"${text.slice(0, 3)}" is recognised when it comes a byte at a time`, async () => {
     await using server = await echoing();
     using peer = await say(server, "");
     peer.socket.setNoDelay(true);
-    for (const byte of text.slice(0, 5)) await sleep(10).then(() => peer.socket.write(byte));
+    for (const byte of text.slice(0, 5)) {
+      await sleep(10).then(() => peer.socket.write(byte));
+    }
     peer.socket.write(text.slice(5));
     await until(() => peer.text.includes(reply));
   });
@@ -42,16 +50,32 @@ test("pipelined requests are handled one at a time, and answered in order", asyn
   };
   await using server = await serve({ fetch });
   const second = head("POST /2", "content-length: 4") + "body";
-  using peer = await say(server, head("GET /1") + second + head("GET /3", CLOSE));
-  assertEquals((await peer.closed).match(/<.*?>/g), ["</1>", "</2body>", "</3>"]);
-  assertEquals(log, ["/1", "/2", "/3"].flatMap((name) => [`begin ${name}`, `end ${name}`]));
+  using peer = await say(
+    server,
+    head("GET /1") + second + head("GET /3", CLOSE),
+  );
+  assertEquals((await peer.closed).match(/<.*?>/g), [
+    "</1>",
+    "</2body>",
+    "</3>",
+  ]);
+  assertEquals(
+    log,
+    ["/1", "/2", "/3"].flatMap((name) => [`begin ${name}`, `end ${name}`]),
+  );
 });
 
 test("a pipeline may be maxConcurrentStreams deep, and no deeper", async () => {
   await using server = await echoing({ maxConcurrentStreams: 5 });
-  using peer = await say(server, head("GET /").repeat(4) + head("GET /", CLOSE));
+  using peer = await say(
+    server,
+    head("GET /").repeat(4) + head("GET /", CLOSE),
+  );
   assertEquals(statuses(await peer.closed), Array(5).fill(200));
-  await using stuck = await serve({ fetch: () => new Promise(() => {}), maxConcurrentStreams: 5 });
+  await using stuck = await serve({
+    fetch: () => new Promise(() => {}),
+    maxConcurrentStreams: 5,
+  });
   using greedy = await say(stuck, head("GET /").repeat(6));
   assertEquals(await greedy.closed, "");
 });
@@ -61,15 +85,18 @@ test("a request whose framing or target is ambiguous is refused, with all that f
   const chunks = "0\r\n\r\n";
   for (
     const request of [
-      head("POST /", "content-length: 5", "transfer-encoding: chunked") + chunks,
-      head("POST /", "transfer-encoding: chunked", "content-length: 5") + chunks,
+      head("POST /", "content-length: 5", "transfer-encoding: chunked") +
+      chunks,
+      head("POST /", "transfer-encoding: chunked", "content-length: 5") +
+      chunks,
       head("POST /", "content-length: 0", "content-length: 5") + chunks,
       head("POST /", "content-length: +5") + chunks,
       head("POST /", "transfer-encoding: gzip, chunked") + chunks,
       head("POST /", "transfer-encoding: identity") + chunks,
       head("POST /", "transfer-encoding : chunked") + chunks,
       head("POST /", "transfer-encoding: chunked") + "1\nx\r\n" + chunks,
-      "POST / HTTP/1.0\r\nconnection: keep-alive\r\ntransfer-encoding: chunked\r\n\r\n" + chunks,
+      "POST / HTTP/1.0\r\nconnection: keep-alive\r\ntransfer-encoding: chunked\r\n\r\n" +
+      chunks,
       head("GET /", "a: b\nc: d"),
       head("GET /", "a: b\0"),
       head("GET /", "host: b"),
@@ -87,7 +114,10 @@ test("a request whose framing or target is ambiguous is refused, with all that f
 
 test("a target in absolute form names the host, but not the scheme", async () => {
   await using server = await echoing();
-  using peer = await say(server, head("GET https://b:1?q") + head("GET //c/d", CLOSE));
+  using peer = await say(
+    server,
+    head("GET https://b:1?q") + head("GET //c/d", CLOSE),
+  );
   await peer.closed;
   assertEquals(server.urls, ["http://b:1/?q", "http://a//c/d"]);
 });
@@ -95,28 +125,43 @@ test("a target in absolute form names the host, but not the scheme", async () =>
 test("an HTTP/1.0 health check needs no Host", async () => {
   await using server = await echoing();
   using peer = await say(server, "OPTIONS / HTTP/1.0\r\n\r\n");
-  assertEquals([statuses(await peer.closed), server.urls], [[200], [`${server.url}/`]]);
+  assertEquals([statuses(await peer.closed), server.urls], [[200], [
+    `${server.url}/`,
+  ]]);
 });
 
 test("too many fields get a 431, rather than being dropped", async () => {
   await using server = await echoing();
-  using peer = await say(server, head("GET /", ...Array(2500).fill("a: b"), CLOSE));
+  using peer = await say(
+    server,
+    head("GET /", ...Array(2500).fill("a: b"), CLOSE),
+  );
   assertEquals(statuses(await peer.closed), [431]);
 });
 
 test("a client that expects 100-continue gets it, unless its body is refused", async () => {
   await using server = await echoing({ maxBodySize: 4 });
-  using peer = await say(server, head("POST /", "expect: 100-continue", "content-length: 4"));
+  using peer = await say(
+    server,
+    head("POST /", "expect: 100-continue", "content-length: 4"),
+  );
   await until(() => peer.text.includes("100 Continue"));
-  peer.socket.write("body" + head("POST /", "expect: 100-continue", "content-length: 5"));
+  peer.socket.write(
+    "body" + head("POST /", "expect: 100-continue", "content-length: 5"),
+  );
   assertEquals(statuses(await peer.closed), [100, 200, 413]);
 });
 
 test("a body that nobody reads is never taken for a request", async () => {
   const urls = [];
-  await using server = await serve({ fetch: ({ url }) => urls.push(url) && hello() });
+  await using server = await serve({
+    fetch: ({ url }) => urls.push(url) && hello(),
+  });
   const inner = head("GET /smuggled");
-  using peer = await say(server, head("GET /1", `content-length: ${inner.length}`));
+  using peer = await say(
+    server,
+    head("GET /1", `content-length: ${inner.length}`),
+  );
   await until(() => peer.text.includes("hello"));
   peer.socket.write(inner + head("GET /2", CLOSE));
   await peer.closed;
@@ -138,9 +183,13 @@ test("a first request that comes with its body in one piece meets backpressure",
     gracefulShutdownTimeoutMillis: 0,
   });
   const piece = "x".repeat(2 ** 20);
-  using peer = await say(server, head("POST /", `content-length: ${2 ** 30}`) + piece);
+  using peer = await say(
+    server,
+    head("POST /", `content-length: ${2 ** 30}`) + piece,
+  );
   let sent = 0;
-  const more = (error) => error || ++sent === 64 || peer.socket.write(piece, more);
+  const more = (error) =>
+    error || ++sent === 64 || peer.socket.write(piece, more);
   more();
   assert(await plateau(() => sent) < 32);
 });
@@ -176,7 +225,10 @@ test("a client that half-closes gets what was ready, and its open request is abo
 
 test("a response to HTTP/1.0 that is broken off ends in a reset", async () => {
   const events = eventStream();
-  await using server = await serve({ fetch: () => events.response, onError() {} });
+  await using server = await serve({
+    fetch: () => events.response,
+    onError() {},
+  });
   using peer = await say(server, "GET / HTTP/1.0\r\n\r\n");
   const errors = [];
   peer.socket.on("error", ({ code }) => errors.push(code));
@@ -189,8 +241,14 @@ test("a response to HTTP/1.0 that is broken off ends in a reset", async () => {
 test("a header that HTTP/1.1 cannot carry is the handler's error", async () => {
   const errors = [];
   const fetch = () => new Response("hello", { headers: { a: "b\x01c" } });
-  await using server = await serve({ fetch, onError: (error) => errors.push(error.code) });
+  await using server = await serve({
+    fetch,
+    onError: (error) => errors.push(error.code),
+  });
   using peer = await say(server, head("GET /", CLOSE));
-  assertMatch(await peer.closed, /^HTTP\/1\.1 500 Internal Server Error\r\n.*\r\n\r\n$/s);
+  assertMatch(
+    await peer.closed,
+    /^HTTP\/1\.1 500 Internal Server Error\r\n.*\r\n\r\n$/s,
+  );
   assertEquals(errors, ["ERR_INVALID_CHAR"]);
 });

@@ -17,7 +17,9 @@ const PRELUDE = `Promise.withResolvers = () => {
 
 folderTest("the tests of serve pass on Node 20", (folder) => {
   const tests = readdirSync(import.meta.dirname)
-    .filter((name) => name.endsWith(".test.js") && !LEFT_OUT.includes(name.split(".")[0]))
+    .filter((name) =>
+      name.endsWith(".test.js") && !LEFT_OUT.includes(name.split(".")[0])
+    )
     .map((name) => `tests/integration/serve/${name}`);
   write(folder, {
     "package.json": JSON.stringify({
@@ -27,9 +29,24 @@ folderTest("the tests of serve pass on Node 20", (folder) => {
     "prelude.js": PRELUDE,
   });
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
-  const flags = "--ignoreConfig --allowJs --noCheck --rewriteRelativeImportExtensions " +
+  const flags =
+    "--ignoreConfig --allowJs --noCheck --rewriteRelativeImportExtensions " +
     "--target es2022 --module nodenext --rootDir . --outDir";
-  run(ROOT, "tsc", ...flags.split(" "), folder, "tests/support/assert.js", ...tests);
-  const output = run(folder, node20, "--import", "./prelude.js", "--test", ...tests);
+  run(
+    ROOT,
+    "tsc",
+    ...flags.split(" "),
+    folder,
+    "tests/support/assert.js",
+    ...tests,
+  );
+  // They spend most of their time waiting.
+  const options = [
+    "--import",
+    "./prelude.js",
+    "--test",
+    "--test-concurrency=4",
+  ];
+  const output = run(folder, node20, ...options, ...tests);
   assertMatch(output, /^# pass \d{3}$/m);
 }, needsNode20);

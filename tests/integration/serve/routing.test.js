@@ -8,13 +8,15 @@ import { test } from "../../support/harness.js";
 import { CLIENTS, hello, say } from "./clients.js";
 
 const typed = (type) => ({ headers: { "content-type": type } });
-const answer = (context) => context.writeAndFlush(new Http2HeadersFrame({ ":status": 299 }, true));
+const answer = (context) =>
+  context.writeAndFlush(new Http2HeadersFrame({ ":status": 299 }, true));
 
 for (
   const [form, wrap] of Object.entries({
     "an object": (handler) => handler,
     "a function that gives one": (handler) => () => handler,
-    "a function that adds one": (handler) => (channel) => channel.pipeline.addLast(handler),
+    "a function that adds one": (handler) => (channel) =>
+      channel.pipeline.addLast(handler),
   })
 ) {
   test(`only gRPC's content type goes to grpc, given as ${form}`, async () => {
@@ -30,8 +32,19 @@ for (
     await using server = await serve({ fetch: hello, grpc });
     using client = await CLIENTS.h2(server);
     const statuses = [];
-    for (const suffix of ["grpc", "grpc+proto", "GRPC; a=b", "grpc-web", "grpcs", "json"]) {
-      statuses.push((await client.request("/", typed(`application/${suffix}`))).status);
+    for (
+      const suffix of [
+        "grpc",
+        "grpc+proto",
+        "GRPC; a=b",
+        "grpc-web",
+        "grpcs",
+        "json",
+      ]
+    ) {
+      statuses.push(
+        (await client.request("/", typed(`application/${suffix}`))).status,
+      );
     }
     assertEquals(statuses, [299, 299, 299, 200, 200, 200]);
     assertEquals(events, Array(3).fill(["added", "active", "read"]).flat());
@@ -51,7 +64,11 @@ test("a grpc handler's error goes to onError, and a peer's fault does not", asyn
   const fault = new Error("secret");
   const errors = [];
   const grpc = { channelRead: () => Promise.reject(fault) };
-  await using server = await serve({ fetch: hello, grpc, onError: (error) => errors.push(error) });
+  await using server = await serve({
+    fetch: hello,
+    grpc,
+    onError: (error) => errors.push(error),
+  });
   using peer = await say(server, "PRI * nonsense");
   await peer.closed;
   using client = await CLIENTS.h2(server);
