@@ -1,27 +1,15 @@
 // The bundle in Chromium, which has no node: module and lets only workers block.
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { connect } from "node:net";
-import { delimiter, join } from "node:path";
 import { assertEquals } from "#assert";
 import { fetchHandler } from "../../../mod.ts";
 import { listen } from "../../../lib/node/mod.ts";
 import { projectPath, run } from "../../support/children.js";
-import { runtime, variable } from "../../support/environment.js";
+import { launchChromium } from "../../support/chromium.js";
+import { runtime } from "../../support/environment.js";
 import { programTest } from "../../support/programs.js";
-
-/** It talks to the test's server and to nothing else. */
-const FLAGS = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-  "--no-proxy-server",
-  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-];
 
 /** A page has SharedArrayBuffer only with these. */
 const ISOLATION = {
@@ -51,13 +39,6 @@ async function site(port) {
   return server;
 }
 
-async function launch() {
-  const { chromium } = await import("playwright-core");
-  const executablePath = variable("PATH").split(delimiter)
-    .map((folder) => join(folder, "chromium")).find((path) => existsSync(path));
-  return chromium.launch({ executablePath, args: FLAGS });
-}
-
 async function shout(request) {
   const headers = { "x-path": new URL(request.url).pathname };
   return new Response((await request.text()).toUpperCase(), { headers });
@@ -68,7 +49,7 @@ if (runtime === "node") {
   programTest("chromium", "the bundle's four parts work in Chromium", async () => {
     await using http2 = await listen({ handler: fetchHandler(shout) });
     await using server = await site(http2.port);
-    await using browser = await launch();
+    await using browser = await launchChromium();
     const page = await browser.newPage();
     await page.goto(`http://127.0.0.1:${server.address().port}/`, { timeout: 0 });
     const call = (name, argument) =>

@@ -2,12 +2,10 @@ import { cpSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { assert, assertEquals, assertFalse } from "#assert";
-import { runtime, variable } from "../../support/environment.js";
+import { variable } from "../../support/environment.js";
+import { needsNode20, node20 } from "../../support/node20.js";
 import { assertProgramsRun, inMemory, overSocket, RUNTIMES, withServe } from "./programs.js";
-import { copyProject, findNode20, folderTest, ROOT, run, together, write } from "./project.js";
-
-const node20 = runtime === "node" ? await findNode20() : null;
-const needsNode20 = { skip: !node20 && !variable("CI") && "Node 20 is not on the PATH" };
+import { copyProject, folderTest, ROOT, run, together, write } from "./project.js";
 
 const ENTRIES = Object.keys(JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8")).exports)
   .map((entry) => `@netloom/core${entry.slice(1)}`);

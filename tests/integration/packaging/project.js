@@ -2,11 +2,11 @@
 import { execFile } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, delimiter, dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { assertEquals } from "#assert";
-import { runtime, variable } from "../../support/environment.js";
+import { runtime } from "../../support/environment.js";
 import { test } from "../../support/harness.js";
 
 export const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
@@ -81,14 +81,4 @@ export async function run(cwd, program, ...args) {
 export async function together(promises) {
   await Promise.allSettled(promises);
   return Promise.all(promises);
-}
-
-/** The path of Node 20, or null. The first `node` on the PATH is the suite's own, which is newer. */
-export async function findNode20() {
-  for (const folder of variable("PATH").split(delimiter)) {
-    const node = join(folder, "node");
-    if (!fs.existsSync(node)) continue;
-    if ((await attempt(ROOT, node, "--version")).stdout.startsWith("v20.")) return node;
-  }
-  return null;
 }
