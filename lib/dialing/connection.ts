@@ -1,48 +1,39 @@
-import type { ChannelHandler, Http2MultiplexCodec, Http2StreamChannel } from "../http2/mod.ts";
+import type { Http2MultiplexCodec, Http2StreamChannel } from "../http2/mod.ts";
 import { ProcessHold } from "../transport/process_hold.ts";
 import { Liveness } from "./liveness.ts";
 import type { Pooling } from "./pooling.ts";
-
-/** What only a pool's connection has. */
-interface Pooled {
-  readonly pooling: Pooling;
-  readonly liveness: Liveness;
-  readonly hold: ProcessHold | undefined;
-  /** The streams that someone waits on. */
-  readonly awaited: Set<Http2StreamChannel>;
-}
+import { StreamWatcher, type Watched } from "./stream_watcher.ts";
 
 /** One of a client's connections, and what is known of its room for another stream. */
-export class ClientConnection {
+export class ClientConnection implements Watched {
   readonly codec: Http2MultiplexCodec;
   /** Which of the client's dials made it, counting from 1. */
   readonly dial: number;
-  readonly #changed: () => void;
-  readonly #pooled: Pooled | null;
-  /** Stands in the pipeline of each stream. */
-  readonly #watcher: ChannelHandler;
+  /** Only a pool tests its connections. */
+  readonly liveness: Liveness | null;
+  /** Hears that it may have more room or less to do, or may take no more streams. */
+  readonly changed: () => void;
+  readonly #pooling: Pooling | null;
+  readonly #hold: ProcessHold | undefined;
   /** The server's stream limit, or null until the server has told it. */
   #limit: number | null = null;
+  /** How many of its streams someone waits on. */
+  #awaited = 0;
   #closing = false;
 
-  /** `changed` hears that it may have more room or less to do, or may take no more streams. */
   constructor(
     codec: Http2MultiplexCodec,
     dial: number,
     changed: () => void,
     pooling: Pooling | null,
   ) {
+    const liveness = pooling && new Liveness(codec, pooling.pingTimeoutMillis, changed);
     this.codec = codec;
     this.dial = dial;
-    this.#changed = changed;
-    this.#pooled = pooling && {
-      pooling,
-      liveness: new Liveness(codec, pooling.pingTimeoutMillis, changed),
-      hold: ProcessHold.of(codec),
-      awaited: new Set(),
-    };
-    const liveness = this.#pooled?.liveness;
-    this.#watcher = { ...this.#roomWatcher(), ...liveness?.watcher() };
+    this.liveness = liveness;
+    this.changed = changed;
+    this.#pooling = pooling;
+    this.#hold = pooling === null ? undefined : ProcessHold.of(codec);
     codec.pipeline.addFirst({
       // SETTINGS may have changed the limit, or a GOAWAY may call for a new connection.
       channelReadComplete: (context) => {
@@ -66,9 +57,9 @@ export class ClientConnection {
 
   /** Whether a stream may be opened now. */
   get hasRoom(): boolean {
-    if (this.#pooled !== null && this.#pooled.liveness.state !== "alive") return false;
+    if (this.liveness !== null && this.liveness.state !== "alive") return false;
     // A guess at the limit could get a body refused that cannot be sent again.
-    const limit = this.#limit ?? (this.#pooled?.pooling.awaitsGreeting ? 0 : 1);
+    const limit = this.#limit ?? (this.#pooling?.awaitsGreeting ? 0 : 1);
     return this.codec.canOpenStreams() && this.codec.streamCount < limit;
   }
 
@@ -76,12 +67,12 @@ export class ClientConnection {
   get isPromising(): boolean {
     if (this.isSilent) return false;
     // A server that allows no stream wants a pause, and not more connections.
-    return !this.isGreeted || this.#limit === 0 || this.#pooled?.liveness.state === "asked";
+    return !this.isGreeted || this.#limit === 0 || this.liveness?.state === "asked";
   }
 
   /** Whether it may be dead. */
   get isSilent(): boolean {
-    return this.#pooled?.liveness.state === "silent";
+    return this.liveness?.state === "silent";
   }
 
   /** Whether the server takes streams on it, or is at work on those that it took. */
@@ -89,35 +80,34 @@ export class ClientConnection {
     return this.isGreeted && (this.codec.canOpenStreams() || this.codec.streamCount > 0);
   }
 
-  /** Takes a channel that has just been opened on it. */
-  watch(channel: Http2StreamChannel): void {
-    if (!channel.isActive()) return this.#changed();
-    channel.pipeline.addFirst(this.#watcher);
-    this.#pooled?.awaited.add(channel);
+  /** Takes a channel that has just been opened on it, unless that has already closed. */
+  watch(channel: Http2StreamChannel): StreamWatcher | null {
+    if (!channel.isActive()) {
+      this.changed();
+      return null;
+    }
+    const watcher = new StreamWatcher(this);
+    channel.pipeline.addFirst(watcher);
+    return watcher;
   }
 
-  /** Notes whether anyone waits on one of its streams. */
-  attend(channel: Http2StreamChannel, awaited: boolean): void {
-    if (awaited && channel.isActive()) {
-      this.#pooled?.awaited.add(channel);
-      this.#pooled?.hold?.set(true);
-    } else if (this.#pooled?.awaited.delete(channel)) {
-      this.#changed();
-    }
+  countAwaited(change: 1 | -1): void {
+    this.#awaited += change;
+    if (this.#awaited > 0) this.#hold?.set(true);
+    else this.changed();
   }
 
   /** A job needs it, or may. */
   wake(): void {
-    this.#pooled?.pooling.idle.take(this.codec);
-    this.#pooled?.hold?.set(true);
+    this.#pooling?.idle.take(this.codec);
+    this.#hold?.set(true);
   }
 
   /** No job needs it for a new stream. */
   rest(): void {
-    if (this.#pooled === null || this.#closing || !this.codec.isActive()) return;
-    const { pooling, hold, awaited } = this.#pooled;
-    hold?.set(awaited.size > 0);
-    if (this.codec.streamCount === 0) pooling.idle.add(this.codec);
+    if (this.#closing || !this.codec.isActive()) return;
+    this.#hold?.set(this.#awaited > 0);
+    if (this.codec.streamCount === 0) this.#pooling?.idle.add(this.codec);
   }
 
   /** Lets its streams finish, and keeps the process alive for them. */
@@ -129,22 +119,6 @@ export class ClientConnection {
 
   #readLimit(): void {
     this.#limit = this.codec.remoteSettings.maxConcurrentStreams;
-    this.#changed();
-  }
-
-  /** Hears a stream give up its place. */
-  #roomWatcher(): ChannelHandler {
-    return {
-      // This is the only sign of a stream that has closed while its frames are unread.
-      channelWritabilityChanged: (context) => {
-        context.fireChannelWritabilityChanged();
-        this.#changed();
-      },
-      channelInactive: (context) => {
-        context.fireChannelInactive();
-        this.#pooled?.awaited.delete(context.channel);
-        this.#changed();
-      },
-    };
+    this.changed();
   }
 }

@@ -27,7 +27,6 @@ export class Dispatcher {
   readonly #options: Http2ClientOptions;
   readonly #pooling: Pooling | null;
   readonly #desk: Desk;
-  readonly #unanswered = new OpenJobs<Ticket>();
   /** Every open connection, oldest first. Some may only be finishing their streams. */
   readonly #connections = new Set<ClientConnection>();
   /** The one connection of a dispatcher that cannot dial. */
@@ -52,12 +51,15 @@ export class Dispatcher {
     this.#options = options;
     this.#pooling = pooling;
     this.#desk = {
+      unanswered: new OpenJobs(),
       fresh: new WaitingLine(),
       retries: new WaitingLine(),
       redials: typeof source === "function",
       dispatch: () => this.#dispatch(),
       dispatchSoon: this.#reviewSoon,
-      settled: (ticket, answeredBy) => this.#settled(ticket, answeredBy),
+      answered: ({ dial }) => {
+        this.#answeredDial = Math.max(this.#answeredDial, dial);
+      },
     };
     if (typeof source === "function") this.#dial = source;
     else this.#only = this.#adopt(toCodec(source, options));
@@ -71,9 +73,7 @@ export class Dispatcher {
   /** Takes a job, which joins the queue at the ticket's `send`. */
   ticket(job: Job): Ticket {
     this.checkOpen();
-    const ticket = new Ticket(job, this.#desk, this.#dials);
-    this.#unanswered.add(ticket);
-    return ticket;
+    return new Ticket(job, this.#desk, this.#dials);
   }
 
   /**
@@ -86,15 +86,9 @@ export class Dispatcher {
   }
 
   async #close(): Promise<void> {
-    await this.#unanswered.drain(resolveLimits(this.#options).gracefulShutdownTimeoutMillis);
+    await this.#desk.unanswered.drain(resolveLimits(this.#options).gracefulShutdownTimeoutMillis);
     this.#cancelDial();
     await Promise.all([...this.#connections].map((connection) => connection.close()));
-  }
-
-  #settled(ticket: Ticket, answeredBy: ClientConnection | null): void {
-    this.#unanswered.delete(ticket);
-    if (answeredBy === null) this.#reviewSoon();
-    else this.#answeredDial = Math.max(this.#answeredDial, answeredBy.dial);
   }
 
   get #next(): Ticket | undefined {
@@ -117,7 +111,7 @@ export class Dispatcher {
 
   /** Lets go of what no job is waiting for. */
   #rest(pooling: Pooling): void {
-    let busy = !this.#unanswered.isEmpty;
+    let busy = !this.#desk.unanswered.isEmpty;
     for (const connection of this.#connections) {
       if (connection.codec.streamCount > 0) busy = true;
       connection.rest();

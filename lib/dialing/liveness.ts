@@ -1,4 +1,4 @@
-import type { ChannelHandler, Http2MultiplexCodec } from "../http2/mod.ts";
+import type { Http2MultiplexCodec } from "../http2/mod.ts";
 import { cancellation, exceeds } from "../http2/internal.ts";
 import { backgroundAlarm } from "../transport/process_hold.ts";
 
@@ -36,20 +36,12 @@ export class Liveness {
     return this.#state;
   }
 
-  /** A handler for each stream, which hears it being given up, and whatever comes on it. */
-  watcher(): ChannelHandler {
-    return {
-      channelRead: (context, frame) => {
-        context.fireChannelRead(frame);
-        this.settle();
-      },
-      close: (context) => {
-        const streams = this.#codec.streamCount;
-        context.close();
-        // A stream that had already ended was not given up, whatever was left unread.
-        if (this.#codec.streamCount < streams) this.#doubt();
-      },
-    };
+  /** A stream has been given up. */
+  doubt(): void {
+    if (this.#state !== "alive") return;
+    this.#state = "asked";
+    // A stream that is closed for what has just come on it, as at a redirect, needs no PING.
+    queueMicrotask(() => this.#ask());
   }
 
   /** Something has come, or the connection has closed and there is no more to find out. */
@@ -64,13 +56,6 @@ export class Liveness {
   answered(roundTripMillis: number): void {
     this.#roundTripMillis = roundTripMillis;
     this.settle();
-  }
-
-  #doubt(): void {
-    if (this.#state !== "alive") return;
-    this.#state = "asked";
-    // A stream that is closed for what has just come on it, as at a redirect, needs no PING.
-    queueMicrotask(() => this.#ask());
   }
 
   #ask(): void {

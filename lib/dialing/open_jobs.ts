@@ -1,22 +1,25 @@
 import { alarm } from "../internal/alarm.ts";
 import { type Deferred, deferred } from "../internal/deferred.ts";
 import { cancellation } from "../http2/internal.ts";
+import { type Place, WaitingLine } from "./waiting_line.ts";
 
 /** The jobs that have neither a response nor an error yet, for which a closing client waits. */
 export class OpenJobs<J extends { abort(reason: unknown): void }> {
-  readonly #jobs = new Set<J>();
+  /** A Set would cost several times as much for each job. */
+  readonly #jobs = new WaitingLine<J>();
   #drained: Deferred<void> | null = null;
 
   get isEmpty(): boolean {
-    return this.#jobs.size === 0;
+    return this.#jobs.first === undefined;
   }
 
-  add(job: J): void {
-    this.#jobs.add(job);
+  join(job: J): Place<J> {
+    return this.#jobs.join(job);
   }
 
-  delete(job: J): void {
-    this.#jobs.delete(job);
+  /** Takes a place that `join` gave, once. */
+  leave(place: Place<J>): void {
+    this.#jobs.leave(place);
     if (this.isEmpty) this.#drained?.resolve();
   }
 
@@ -25,7 +28,7 @@ export class OpenJobs<J extends { abort(reason: unknown): void }> {
     if (this.isEmpty) return;
     const abortAfter = alarm(() => {
       const error = cancellation("The wait for a response exceeds gracefulShutdownTimeoutMillis");
-      for (const job of this.#jobs) job.abort(error);
+      for (const job of [...this.#jobs]) job.abort(error);
     });
     abortAfter(timeoutMillis);
     this.#drained = deferred();

@@ -1,5 +1,7 @@
 import { Http2Exception, type Http2MultiplexCodec, type Http2StreamChannel } from "../http2/mod.ts";
 import type { ClientConnection } from "./connection.ts";
+import type { OpenJobs } from "./open_jobs.ts";
+import type { StreamWatcher } from "./stream_watcher.ts";
 import type { Place, WaitingLine } from "./waiting_line.ts";
 
 /** How many times a connection that goes on may refuse a job. */
@@ -15,6 +17,7 @@ export interface Job {
 
 /** What a ticket needs of its dispatcher. */
 export interface Desk {
+  readonly unanswered: OpenJobs<Ticket>;
   /** Jobs that have not been sent yet. */
   readonly fresh: WaitingLine<Ticket>;
   /** Jobs to send again, which have waited their turn once and so go first. */
@@ -23,7 +26,7 @@ export interface Desk {
   readonly redials: boolean;
   dispatch(): void;
   dispatchSoon(): void;
-  settled(ticket: Ticket, answeredBy: ClientConnection | null): void;
+  answered(by: ClientConnection): void;
 }
 
 /** A job's way from the queue to the head of its response. It ends in `answered` or `cancel`. */
@@ -36,27 +39,30 @@ export class Ticket {
   #place: Place<Ticket> | null = null;
   /** Where its latest stream was opened. */
   #connection: ClientConnection | null = null;
-  #channel: Http2StreamChannel | null = null;
+  #watcher: StreamWatcher | null = null;
   #refusals = 0;
-  #settled = false;
+  /** Its place among the unanswered, until it has a response or has failed. */
+  #open: Place<Ticket> | null;
 
   constructor(job: Job, desk: Desk, dials: number) {
     this.#job = job;
     this.#desk = desk;
     this.#line = desk.fresh;
     this.dials = dials;
+    this.#open = desk.unanswered.join(this);
   }
 
   /** Joins the queue. The job may start before this returns. */
   send(): void {
-    if (this.#settled) return;
+    if (this.#open === null) return;
     this.#place = this.#line.join(this);
     this.#desk.dispatch();
   }
 
   /** For a stream that failed before its response: queues the job again if that is safe. */
   retry(error: unknown): boolean {
-    if (this.#settled || !(error instanceof Http2Exception && error.retryable)) return false;
+    if (this.#open === null) return false;
+    if (!(error instanceof Http2Exception && error.retryable)) return false;
     if (this.#place !== null) return true;
     // A connection that is going away refuses all alike, and the limit on dials bounds how often.
     const goingAway = this.#desk.redials && !this.#connection?.codec.canOpenStreams();
@@ -70,17 +76,19 @@ export class Ticket {
 
   /** The head of the response has come. */
   answered(): void {
-    this.#settle(this.#connection);
+    this.#settle();
+    if (this.#connection !== null) this.#desk.answered(this.#connection);
   }
 
   /** The job has failed or been given up, at any stage. */
   cancel(): void {
-    this.#settle(null);
+    this.#settle();
+    this.#desk.dispatchSoon();
   }
 
   /** Whether anyone waits on the stream, as at first. If not, a pool lets the process end. */
   attend(awaited: boolean): void {
-    if (this.#channel !== null) this.#connection?.attend(this.#channel, awaited);
+    this.#watcher?.attend(awaited);
   }
 
   /** For the dispatcher: its turn has come. */
@@ -89,21 +97,19 @@ export class Ticket {
     this.#leave();
     this.#connection = connection;
     connection.wake();
-    this.#channel = this.#job.start(connection.codec);
-    connection.watch(this.#channel);
+    this.#watcher = connection.watch(this.#job.start(connection.codec));
   }
 
   /** For the dispatcher: fails the job. */
   abort(reason: unknown): void {
-    this.#settle(null);
+    this.cancel();
     this.#job.abort(reason);
   }
 
-  #settle(answeredBy: ClientConnection | null): void {
-    if (this.#settled) return;
-    this.#settled = true;
+  #settle(): void {
+    if (this.#open !== null) this.#desk.unanswered.leave(this.#open);
+    this.#open = null;
     this.#leave();
-    this.#desk.settled(this, answeredBy);
   }
 
   #leave(): void {

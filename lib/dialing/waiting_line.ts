@@ -27,10 +27,14 @@ export class WaitingLine<T> {
   }
 
   /** Takes a place that `join` gave, once. */
-  leave({ previous, next }: Place<T>): void {
+  leave(place: Place<T>): void {
+    const { previous, next } = place;
     if (previous === null) this.#first = next;
     else previous.next = next;
     if (next === null) this.#last = previous;
     else next.previous = previous;
+    // A place that someone still holds must not hold those that came after it.
+    place.previous = null;
+    place.next = null;
   }
 }

@@ -11,10 +11,14 @@ export interface Inflater {
   readonly hasBrotli: boolean;
   /** Gives no empty chunk, works only a little ahead, and fails if the input is cut short. */
   inflate(format: Format, input: Chunks): Chunks;
+  /** The same at once, where the runtime can. It throws if the result would pass `limit` bytes. */
+  inflateNow?(format: Format, input: Uint8Array, limit: number): Uint8Array;
 }
 
 /** Each coding takes a decoder and its buffers, and a header has room for thousands. */
 const MAX_CODINGS = 5;
+/** How much of a body may be inflated before anyone reads it. */
+const MAX_INFLATED_AT_ONCE = 131_072;
 
 /** Decodes the bodies of responses. */
 export class ContentDecoder {
@@ -50,6 +54,22 @@ export class ContentDecoder {
     return transformBody(body, signal, (chunks) => this.#decodeAll(formats, chunks));
   }
 
+  /**
+   * Decodes a small body that has arrived whole, at a fraction of the cost of a stream. Null leaves
+   * it to `decode`, which knows what to do with a body that is large, unusual or damaged.
+   */
+  decodeWhole(body: Uint8Array, contentEncoding: string): Uint8Array<ArrayBuffer> | null {
+    const format = this.#formats.get(contentEncoding);
+    if (format === undefined) return null;
+    try {
+      const plain = this.#inflater.inflateNow?.(exactly(format, body), body, MAX_INFLATED_AT_ONCE);
+      // The result may share its buffer with others.
+      return plain === undefined ? null : new Uint8Array(plain);
+    } catch {
+      return null;
+    }
+  }
+
   async *#decodeAll(formats: Format[], input: Chunks): Chunks {
     if (formats.length > MAX_CODINGS) {
       throw new RangeError(`It has ${formats.length} content codings, and ${MAX_CODINGS} may be`);
@@ -63,8 +83,7 @@ export class ContentDecoder {
       const start = await readAtLeast(2, rest);
       // Servers name a coding for an empty body too.
       if (start.length === 0) return;
-      const actual = format === "deflate" && !hasZlibHeader(start) ? "deflate-raw" : format;
-      yield* this.#inflater.inflate(actual, rejoin(start, rest));
+      yield* this.#inflater.inflate(exactly(format, start), rejoin(start, rest));
     } finally {
       rest.return?.().catch(() => {});
     }
@@ -72,8 +91,11 @@ export class ContentDecoder {
 }
 
 /** Some servers send "deflate" without the wrapper of RFC 1950 (RFC 9110, section 8.4.1.2). */
-function hasZlibHeader([method = 0, flags = 0]: Uint8Array): boolean {
-  return (method & 0x0f) === 8 && method >> 4 <= 7 && (method * 256 + flags) % 31 === 0;
+function exactly(format: Format, start: Uint8Array): Format {
+  if (format !== "deflate") return format;
+  const [method = 0, flags = 0] = start;
+  const isWrapped = (method & 0x0f) === 8 && method >> 4 <= 7 && (method * 256 + flags) % 31 === 0;
+  return isWrapped ? "deflate" : "deflate-raw";
 }
 
 /** Gives fewer bytes only at the end of the input. */
@@ -119,9 +141,11 @@ function transformBody(
       if (signal?.aborted) return fail(controller, signal.reason);
       try {
         const next = await output.next();
-        if (next.done) closeBytes(controller);
         // A chunk may share its buffer with others, and the enqueue takes a buffer over.
-        else controller.enqueue(new Uint8Array(next.value));
+        if (!next.done) return controller.enqueue(new Uint8Array(next.value));
+        closeBytes(controller);
+        // Whatever follows the end of the coding must not hold the stream's place.
+        stop(undefined);
       } catch (cause) {
         const detail = cause instanceof Error && cause.message ? `: ${cause.message}` : "";
         fail(

@@ -23,14 +23,18 @@ export interface OriginOptions {
   dialChecksAlpn: boolean;
 }
 
+function hasCode(error: unknown, code: number): boolean {
+  return error instanceof Http2Exception && error.code === code;
+}
+
 /** Whether a dial's error says that the server does not agree on h2. */
 export function isNoHttp2(error: unknown): error is Http2Exception {
   return error instanceof NoHttp2 ||
-    (error instanceof Http2Exception && error.code === Http2Error.HTTP_1_1_REQUIRED);
+    hasCode(error, Http2Error.HTTP_1_1_REQUIRED);
 }
 
 function isLoss(error: unknown): boolean {
-  return error instanceof Http2Exception && error.code === Http2Error.CANCEL;
+  return hasCode(error, Http2Error.CANCEL);
 }
 
 /** A server that hands its port to another resets some connections, and refuses some. */
@@ -46,7 +50,8 @@ function explainNoGreeting(origin: URL, cause: Error): { error: Error; final: bo
   );
   // Some servers of HTTP/1.1 just hang up. Over TLS, so does a link whose certificate has failed.
   if (isLoss(cause)) return { error: origin.protocol === "http:" ? noHttp2 : cause, final: false };
-  const garbled = cause instanceof Http2Exception && cause.code !== Http2Error.SETTINGS_TIMEOUT;
+  const garbled = hasCode(cause, Http2Error.PROTOCOL_ERROR) ||
+    hasCode(cause, Http2Error.FRAME_SIZE_ERROR);
   return { error: garbled ? noHttp2 : cause, final: true };
 }
 

@@ -9,7 +9,7 @@ import {
 } from "../../internal/arguments.ts";
 import { ContentDecoder, type Inflater } from "./decoding.ts";
 import { type Http2PoolDial, Origins } from "./origins.ts";
-import { PooledCall, type PoolParts } from "./pooled_call.ts";
+import { defaultFields, PooledCall, type PoolParts } from "./pooled_call.ts";
 import { webInflater } from "./web_inflater.ts";
 
 /** A pool's options. Those of a codec apply to the codecs that it makes. */
@@ -85,6 +85,8 @@ export class Http2Pool implements AsyncDisposable {
     checkClientOptions(client);
     const limits = resolveLimits(client);
     const platform = platforms.get(dial) ?? { inflater: webInflater(), dialChecksAlpn: false };
+    checkBoolean("decompress", decompress);
+    const decoder = decompress ? new ContentDecoder(platform.inflater) : null;
     this.#closeTimeoutMillis = limits.gracefulShutdownTimeoutMillis;
     this.#parts = {
       origins: new Origins(dial, {
@@ -96,9 +98,8 @@ export class Http2Pool implements AsyncDisposable {
         dialChecksAlpn: platform.dialChecksAlpn,
       }),
       calls: new OpenJobs(),
-      decoder: checkBoolean("decompress", decompress)
-        ? new ContentDecoder(platform.inflater)
-        : null,
+      decoder,
+      defaults: defaultFields(decoder?.accepted ?? null),
       fallback: fallback === undefined ? null : checkFunction("fallback", fallback),
     };
   }

@@ -1,10 +1,11 @@
-import type { Job, OpenJobs, Ticket } from "../../dialing/mod.ts";
+import type { Job, OpenJobs, Place, Ticket } from "../../dialing/mod.ts";
 import {
   Http2Exception,
   type Http2Headers,
   type Http2MultiplexCodec,
   type Http2StreamChannel,
 } from "../../http2/mod.ts";
+import { Field } from "../../http2/internal.ts";
 import { Call, type CallHooks } from "../call.ts";
 import type { ContentDecoder } from "./decoding.ts";
 import { isNoHttp2, type Origins } from "./origins.ts";
@@ -23,15 +24,23 @@ export interface PoolParts {
   readonly origins: Origins;
   readonly calls: OpenJobs<PooledCall>;
   readonly decoder: ContentDecoder | null;
+  readonly defaults: readonly Field[];
   readonly fallback: Fallback | null;
+}
+
+/** The headers of a request that has none of its own by their names. */
+export function defaultFields(acceptEncoding: string | null): readonly Field[] {
+  const fields = [new Field("accept", "*/*"), new Field("user-agent", "netloom")];
+  if (acceptEncoding !== null) fields.push(new Field("accept-encoding", acceptEncoding));
+  return fields;
 }
 
 /** One call of `pool.fetch`, from origin to origin until it has a response to give. */
 export class PooledCall implements CallHooks, Job {
   readonly #call: Call;
   readonly #pool: PoolParts;
-  /** The names of the headers that were added to the caller's. */
-  readonly #defaults: string[] = [];
+  /** Its place among the pool's calls, until it has a response or has failed. */
+  #open: Place<PooledCall> | null = null;
   /** That of the origin at hand. */
   #ticket: Ticket | null = null;
   #redirects = 0;
@@ -39,20 +48,13 @@ export class PooledCall implements CallHooks, Job {
   constructor(input: string | URL | Request, init: RequestInit | undefined, pool: PoolParts) {
     this.#call = new Call(input, init, this);
     this.#pool = pool;
-    this.#addDefault("accept", "*/*");
-    this.#addDefault("user-agent", "netloom");
-    if (pool.decoder !== null) {
-      // A part of a compressed body could not be decoded.
-      const partial = this.#call.headers.has("range");
-      this.#addDefault("accept-encoding", partial ? "identity" : pool.decoder.accepted);
-    }
   }
 
   send(): Promise<Response> {
-    this.#pool.calls.add(this);
+    this.#open = this.#pool.calls.join(this);
     this.#call.onAbort = () => {
       this.#ticket?.cancel();
-      this.#pool.calls.delete(this);
+      this.#settle();
     };
     this.#sendToOrigin();
     return this.#call.response;
@@ -82,6 +84,14 @@ export class PooledCall implements CallHooks, Job {
 
   // What the call asks of it.
 
+  defaults(): readonly Field[] {
+    const { decoder, defaults } = this.#pool;
+    // A part of a compressed body could not be decoded.
+    return decoder !== null && this.#call.headers.has("range")
+      ? defaultFields("identity")
+      : defaults;
+  }
+
   intercept(call: Call, status: number, fields: Http2Headers): boolean {
     this.#ticket?.answered();
     try {
@@ -90,7 +100,7 @@ export class PooledCall implements CallHooks, Job {
       call.abort(error);
       return true;
     }
-    this.#pool.calls.delete(this);
+    this.#settle();
     return false;
   }
 
@@ -99,14 +109,17 @@ export class PooledCall implements CallHooks, Job {
     return this.#pool.decoder?.decode(body, codings, this.#call.signal) ?? body;
   }
 
+  decodeWhole(body: Uint8Array, fields: Http2Headers): Uint8Array<ArrayBuffer> | null {
+    return this.#pool.decoder?.decodeWhole(body, fields.get("content-encoding") ?? "") ?? null;
+  }
+
   attend(awaited: boolean): void {
     this.#ticket?.attend(awaited);
   }
 
-  #addDefault(name: string, value: string): void {
-    if (this.#call.headers.has(name)) return;
-    this.#call.headers.add(name, value);
-    this.#defaults.push(name);
+  #settle(): void {
+    if (this.#open !== null) this.#pool.calls.leave(this.#open);
+    this.#open = null;
   }
 
   #sendToOrigin(): void {
@@ -149,9 +162,7 @@ export class PooledCall implements CallHooks, Job {
   }
 
   #fallBack(fallback: Fallback): void {
-    // The fallback has defaults of its own, and knows what it can decode.
-    for (const name of this.#defaults) this.#call.headers.delete(name);
     this.#call.forward(fallback);
-    this.#call.response.then(() => this.#pool.calls.delete(this), () => {});
+    this.#call.response.then(() => this.#settle(), () => {});
   }
 }

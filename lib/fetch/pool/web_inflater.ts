@@ -1,22 +1,11 @@
 // Decompression by `DecompressionStream`, made to behave alike on every runtime.
+import { type Deferred, deferred } from "../../internal/deferred.ts";
 import type { Chunks, Format, Inflater } from "./decoding.ts";
-
-/** How this runtime's `DecompressionStream` falls short. */
-interface Quirks {
-  /** It inflates the whole of a chunk at once, whatever that grows to. */
-  eager: boolean;
-  /** If it takes deflate that is cut short for whole: its message for a byte after the end. */
-  pastEndMessage: string | null;
-}
+import { nextTurn, webQuirks } from "./web_quirks.ts";
 
 /** Deflate grows 1,032 times at most, and brotli by up to 16 MiB in a dozen bytes. */
 const DEFLATE_SLICE = 1024;
 const BROTLI_SLICE = 16;
-
-const PROBE_SIZE = 262_144;
-const EMPTY_DEFLATE = [0x78, 0x9c, 3, 0, 0, 0, 0, 1];
-
-let quirks: Promise<Quirks> | undefined;
 
 function open(format: Format) {
   const { readable, writable } = new DecompressionStream(format as "gzip");
@@ -32,30 +21,37 @@ function supports(format: Format): boolean {
   }
 }
 
-/** The message of the error that this input ends in, or null. */
-function failureOf(bytes: number[]): Promise<string | null> {
-  const input = new Blob([Uint8Array.from(bytes)]).stream();
-  return new Response(input.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer()
-    .then(() => null, (error: Error) => error.message);
-}
+/** Tells when a stream with no backpressure has no output left. */
+class Demand {
+  /** Resolves when the next read begins. It is null during a read. */
+  #nextRead: Deferred<void> | null = deferred();
+  #reads = 0;
 
-async function findQuirks(): Promise<Quirks> {
-  const zeros = new Blob([new Uint8Array(PROBE_SIZE)]).stream();
-  const packed = await new Response(zeros.pipeThrough(new CompressionStream("gzip"))).arrayBuffer();
-  const { reader, writer } = open("gzip");
-  writer.write(new Uint8Array(packed)).catch(() => {});
-  const first = await reader.read();
-  await reader.cancel();
-  const takesTruncated = await failureOf(EMPTY_DEFLATE.slice(0, 3)) === null;
-  return {
-    eager: first.value?.length === PROBE_SIZE,
-    pastEndMessage: takesTruncated ? await failureOf([...EMPTY_DEFLATE, 0]) : null,
-  };
+  async during<T>(read: Promise<T>): Promise<T> {
+    this.#reads++;
+    this.#nextRead?.resolve();
+    this.#nextRead = null;
+    try {
+      return await read;
+    } finally {
+      this.#nextRead = deferred();
+    }
+  }
+
+  /** Resolves once a read has waited a whole turn of the event loop. */
+  async starved(): Promise<void> {
+    for (;;) {
+      await this.#nextRead?.promise;
+      const reads = this.#reads;
+      await nextTurn();
+      if (this.#nextRead === null && this.#reads === reads) return;
+    }
+  }
 }
 
 async function* inflate(format: Format, input: Chunks): Chunks {
-  quirks ??= findQuirks();
-  const { eager, pastEndMessage } = await quirks;
+  const { eager, lacksBackpressure, pastEndMessage } = await webQuirks();
+  const demand = lacksBackpressure ? new Demand() : null;
   const sliceSize = format === "brotli" ? BROTLI_SLICE : DEFLATE_SLICE;
   const testsEnd = pastEndMessage !== null && format.startsWith("deflate");
   const { reader, writer } = open(format);
@@ -66,6 +62,7 @@ async function* inflate(format: Format, input: Chunks): Chunks {
     for await (const chunk of input) {
       const step = eager ? sliceSize : chunk.length;
       for (let at = 0; at < chunk.length; at += step) {
+        if (demand !== null) await demand.starved();
         await writer.write(chunk.subarray(at, at + step) as Uint8Array<ArrayBuffer>);
       }
     }
@@ -79,8 +76,9 @@ async function* inflate(format: Format, input: Chunks): Chunks {
   };
   feed().catch((error) => writer.abort(error)).catch(() => {});
 
+  const read = () => demand?.during(reader.read()) ?? reader.read();
   try {
-    for (let next = await reader.read(); !next.done && !pastEnd; next = await reader.read()) {
+    for (let next = await read(); !next.done && !pastEnd; next = await read()) {
       if (next.value.length > 0) yield next.value;
     }
   } catch (error) {

@@ -7,10 +7,11 @@ import {
   Http2MultiplexCodec,
   type Http2Options,
 } from "../../http2/mod.ts";
-import { quote, TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/internal.ts";
+import { TLS_UPGRADE_PROTOCOL_NAME } from "../../http2/internal.ts";
 import { alarm } from "../../internal/alarm.ts";
 import { deferred } from "../../internal/deferred.ts";
 import { NoHttp2 } from "../no_http2.ts";
+import { parseOrigin } from "../origin.ts";
 import { attachSocket } from "./socket.ts";
 import { inadequateSecurity, withoutRenegotiation } from "./tls_rules.ts";
 
@@ -37,12 +38,6 @@ function explain(cause: Error & { code?: string }, url: URL): Error {
   return new Http2Exception(Http2Error.PROTOCOL_ERROR, message, { cause });
 }
 
-function parseOrigin(origin: string | URL): URL {
-  const url = URL.canParse(origin) ? new URL(origin) : null;
-  if (url?.protocol === "http:" || url?.protocol === "https:") return url;
-  throw new TypeError(`origin must be an http: or https: URL, got ${quote(String(origin))}`);
-}
-
 function dial(url: URL, tls: ConnectOptions["tls"]): Socket {
   const host = url.hostname.replace(/^\[(.*)\]$/, "$1");
   if (url.protocol === "http:") {
@@ -66,6 +61,8 @@ function established(socket: Socket, url: URL): Promise<void> {
     if (url.protocol === "http:") socket.once("connect", resolve);
     socket.once("secureConnect", () => {
       const secure = socket as TLSSocket;
+      // Bun ignores the option of `withoutRenegotiation` on a client, and Node ignores this.
+      secure.disableRenegotiation();
       const agreed = secure.alpnProtocol === TLS_UPGRADE_PROTOCOL_NAME;
       const fault = agreed ? inadequateSecurity(secure) : noHttp2(url);
       if (fault === null) resolve();

@@ -10,8 +10,8 @@ async function held() {
     await idle();
     globalThis.gc();
   }
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return (heapUsed + arrayBuffers) / 2 ** 20;
+  const { heapUsed, external } = process.memoryUsage();
+  return (heapUsed + external) / 2 ** 20;
 }
 
 async function report(action) {
@@ -22,7 +22,9 @@ async function report(action) {
 
 /** Requests of 50 kB are aborted while they wait behind one that stays. */
 async function aborted() {
-  await using peers = pair(() => new Response(source().stream), { maxConcurrentStreams: 1 });
+  await using peers = pair(() => new Response(source().stream), { maxConcurrentStreams: 1 }, {
+    gracefulShutdownTimeoutMillis: 1,
+  });
   await peers.fetch("/");
   peers.fetch("/").catch(() => {});
   await report(async () => {

@@ -60,10 +60,10 @@ test("nor does one fail when ten connections have been used up before the first 
   await assertAllPosted(nginx, nginx.url, client, 200, 200);
 });
 
-test("the pool follows nginx's redirects and decodes its gzip", async () => {
+test("the pool follows nginx's redirects, decodes its gzip and trims its header values", async () => {
   const file = noise(300_000).map((byte) => byte & 0x0f);
   await using nginx = await startNginx(
-    `gzip on; gzip_types *;
+    `gzip on; gzip_types *; add_header x-padded "value ";
     location = /moved { return 301 /file; }`,
     { file },
   );
@@ -71,8 +71,8 @@ test("the pool follows nginx's redirects and decodes its gzip", async () => {
   for (const origin of [nginx.url, nginx.secureUrl]) {
     const { url, redirected, headers, body } = await pool.fetch(`${origin}/moved`);
     assertEquals(
-      [url, redirected, headers.get("content-encoding")],
-      [`${origin}/file`, true, "gzip"],
+      [url, redirected, headers.get("content-encoding"), headers.get("x-padded")],
+      [`${origin}/file`, true, "gzip", "value"],
     );
     assertBytes([await new Response(body).bytes()], file);
   }

@@ -44,7 +44,9 @@ async function assertHoldsUnder(mebibytes, task) {
 
 test("requests that are aborted while they wait are let go", () => assertHoldsUnder(10, "aborted"));
 
-test("a pool keeps nothing of origins that it has left", () => assertHoldsUnder(10, "origins"));
+// It remembers the latest hundred names, and all of them would come to some 70 MiB.
+test("a pool keeps only a few of the origins that it has left", () =>
+  assertHoldsUnder(25, "origins"));
 
 test("bodies that inflate to far more than is read hold little", () =>
   assertHoldsUnder(64, "bombs"));

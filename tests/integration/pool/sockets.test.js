@@ -1,10 +1,11 @@
 import { createServer } from "node:http";
 import { createServer as createTlsServer } from "node:tls";
-import { brotliCompressSync } from "node:zlib";
+import { brotliCompressSync, gzipSync } from "node:zlib";
 import { assert, assertEquals, assertRejects, assertThrows } from "#assert";
 import { fetchHandler } from "../../../lib/fetch/mod.ts";
 import { Http2Exception } from "../../../lib/http2/mod.ts";
 import { createPool, listen } from "../../../lib/node/mod.ts";
+import { pair } from "../../contracts/fetch/fixtures.js";
 import { identity, tlsTest } from "../../support/certificates.js";
 import { test } from "../../support/harness.js";
 import { serve } from "../../support/sockets.js";
@@ -70,6 +71,17 @@ tlsTest("TLS without h2 goes to the fallback, but never after its certificate fa
       assert(/cert|signature/i.test(`${error.code} ${error.message}`), error.message);
     }
   }
+});
+
+test("a proxy passes on a small decoded body without its stale headers", async () => {
+  const headers = { "content-encoding": "gzip" };
+  await using upstream = await listen({
+    handler: fetchHandler(() => new Response(gzipSync("plain"), { headers })),
+  });
+  await using pool = createPool();
+  await using proxy = pair(() => pool.fetch(upstream.url));
+  const response = await proxy.fetch("/");
+  assertEquals([await response.text(), response.headers.get("content-encoding")], ["plain", null]);
 });
 
 test("createPool refuses a bad option at once", () => {

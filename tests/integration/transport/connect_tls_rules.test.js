@@ -13,7 +13,7 @@ async function openssl(cipher) {
   using folder = temporaryFolder();
   for (const [name, pem] of Object.entries(identity())) writeFileSync(folder.file(name), pem);
   const flags =
-    `s_server -accept 127.0.0.1:0 -key key -cert cert -alpn h2 -tls1_2 -cipher ${cipher}`;
+    `s_server -accept 127.0.0.1:0 -key key -cert cert -alpn h2 -msg -tls1_2 -cipher ${cipher}`;
   const child = spawn("openssl", flags.split(" "), { cwd: folder.path });
   const server = {
     text: "",
@@ -23,6 +23,7 @@ async function openssl(cipher) {
   for (const output of [child.stdout, child.stderr]) {
     output.on("data", (chunk) => server.text += chunk.toString("latin1"));
   }
+  child.stdin.on("error", () => {});
   const address = () => /ACCEPT (\S+)\n/.exec(server.text)?.[1];
   await until(address);
   server.connect = () => connect(`https://${address()}`, { tls: { ca: identity().cert } });
@@ -42,6 +43,10 @@ test("connect() speaks HTTP/2 over TLS 1.2, and refuses to renegotiate", async (
   const codec = await server.connect();
   await until(() => server.text.includes("PRI *"));
   server.say("r\n");
-  await codec.closed;
-  await until(() => /no renegotiation/.test(server.text));
+  await until(() => server.text.includes("HelloRequest"));
+  // Bun ignores the request, as TLS allows. A PING's answer then shows that it has been read.
+  server.say("\0\0\0\x04\0\0\0\0\0" + "\0\0\x08\x06\0\0\0\0\0<-ping->");
+  await until(() => /no.renegotiation|<-ping->/.test(server.text));
+  codec.abort();
+  assertEquals(server.text.match(/ClientHello/g).length, 1);
 });

@@ -218,6 +218,50 @@ test("a port that never served fails at once, and one that keeps resetting at th
   }
 });
 
+property(
+  "through aborts, redirects and GOAWAYs, each request ends once and no connection is left",
+  [
+    fc.array(
+      fc.record({
+        host: fc.constantFrom("a", "b"),
+        fate: fc.constantFrom("answer", "redirect", "goaway", "abort", "cancel"),
+        delay: fc.nat(40),
+      }),
+      { maxLength: 25 },
+    ),
+    fc.integer({ min: 1, max: 3 }),
+    fc.integer({ min: 1, max: 3 }),
+  ],
+  async (requests, maxConcurrentStreams, maxConnectionsPerOrigin) => {
+    const handled = [];
+    const handler = (channel) =>
+      fetchHandler(async (request) => {
+        const fate = request.url.split("/").pop();
+        const body = await request.text();
+        if (fate === "redirect") return Response.redirect("http://b.test/answer", 307);
+        handled.push(body);
+        if (fate === "goaway") channel.parent.close();
+        return new Response(fate === "abort" || fate === "cancel" ? source().stream : body);
+      })(channel);
+    await using peers = poolOf(handler, { maxConnectionsPerOrigin, maxIdleConnections: 0 }, {
+      maxConcurrentStreams,
+    });
+    await Promise.all(requests.map(async ({ host, fate, delay }, index) => {
+      const controller = new AbortController();
+      const init = { method: "POST", body: String(index), signal: controller.signal };
+      const response = peers.fetch(`http://${host}.test/${fate}`, init);
+      if (fate === "cancel") return (await response).body.cancel();
+      if (fate !== "abort") return assertEquals(await (await response).text(), init.body);
+      for (let count = 0; count < delay; count++) await null;
+      controller.abort("why");
+      assertEquals(await assertRejects(async () => (await response).text()), "why");
+    }));
+    await until(() => peers.open().length === 0);
+    assertEquals(new Set(handled).size, handled.length);
+  },
+  { runs: 25 },
+);
+
 test("a dial that nobody waits for any more is stopped", async () => {
   let signal;
   await using pool = new Http2Pool((_origin, given) => (signal = given, never()));

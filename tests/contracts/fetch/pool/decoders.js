@@ -56,6 +56,19 @@ export function testDecoding(name, inflater) {
     }
   });
 
+  test(`${name}: a body is decoded at once only if it is small and whole`, () => {
+    const plain = encode("a body, a body, a body that is cut short".repeat(3));
+    for (const [name, pack] of codings) {
+      const coding = name.toLowerCase();
+      const packed = pack(plain);
+      assertEquals(decoder.decodeWhole(packed, coding), inflater.inflateNow ? plain : null);
+      for (let length = 1; length < packed.length; length++) {
+        assertEquals(decoder.decodeWhole(packed.subarray(0, length), coding), null, coding);
+      }
+      assertEquals(decoder.decodeWhole(pack(new Uint8Array(200_000)), coding), null);
+    }
+  });
+
   test(`${name}: bad input is an error, and cancels its source`, async () => {
     const damaged = Uint8Array.from(zlib.gzipSync("a body"));
     damaged[damaged.length - 5] ^= 1;

@@ -58,6 +58,12 @@ test("an origin without h2 gets no request, and the fallback gets each as it was
   ]);
 });
 
+test("a reply that is not even HTTP/1.1 leads to the fallback too", async () => {
+  const peer = oldServer("<!DOCTYPE HTML><title>Error response</title>");
+  await using pool = new Http2Pool(peer.dial, { fallback: describe });
+  assertEquals([(await pool.fetch(ORIGIN)).status, peer.dials], [200, 1]);
+});
+
 test("without a fallback, the error names the cause and the option", async () => {
   await using pool = new Http2Pool(oldServer().dial);
   const error = await assertRejects(() => pool.fetch(ORIGIN), Http2Exception, "HTTP/1.1");
