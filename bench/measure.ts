@@ -4,7 +4,7 @@ import { measure } from "mitata";
 // Without `gc()` mitata provokes a collection with a 1 GiB array, which slows the run that follows.
 const OPTIONS = { min_cpu_time: 100e6, min_samples: 5, gc: false };
 
-/** One comparison, measured side by side in one run. */
+/** One comparison, measured side by side in one run. The higher figure wins. */
 export interface Row {
   /** What was measured, in a few words. */
   work: string;
@@ -12,13 +12,14 @@ export interface Row {
   ours: number;
   /** The name of what we are compared with. */
   peer: string;
-  theirs: number;
-  /** Set where a smaller figure wins, as with memory. */
-  lowerIsBetter?: boolean;
-  /** The ratio that we must reach, and the one that we aim for. Above 1 means that we win. */
-  must?: number;
-  aim?: number;
+  /** Null where the peer finished no round. */
+  theirs: number | null;
+  /** For servers, ours and then theirs: the 99th percentile of latency, and peak memory. */
+  p99Millis?: Pair;
+  peakMegabytes?: Pair;
 }
+
+export type Pair = [ours: number, theirs: number];
 
 export function report(row: Row): void {
   console.log(JSON.stringify(row));

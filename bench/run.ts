@@ -1,72 +1,96 @@
-// Runs the benchmarks on each runtime and prints the ratios.
-// Usage: npm run bench -- [deno] [bun] [node] [benchmarks] | --write
-import { spawnSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+// Runs the benchmarks on each runtime and prints the ratios. docs/performance.md has the commands.
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import process from "node:process";
-import { chart } from "./chart.ts";
-import { output, type Runtime, RUNTIMES, script } from "./processes.ts";
-import { type Comparison, record, table } from "./results.ts";
+import { text } from "node:stream/consumers";
+import { parseArgs } from "node:util";
+import type { Row } from "./measure.ts";
+import { BENCHMARKS, updatePage } from "./page.ts";
+import { script } from "./processes.ts";
+import { type Runtime, RUNTIMES } from "./runtimes.ts";
+import { comparisonsOf, parseLines, type Result, table } from "./tables.ts";
 
-const BENCHMARKS = [
-  "servers",
-  "client",
-  "hpack",
-  "scaling",
-  "strings",
-  "queues",
-  "shared_queues",
-];
+const USAGE = `Usage: run.ts [runtimes] [benchmarks] [--write | --quick]
+       run.ts [runtimes] --against <another checkout> [--quick]
+Runtimes: ${RUNTIMES.join(", ")}
+Benchmarks: ${BENCHMARKS.join(", ")}`;
 
-const args = process.argv.slice(2);
-const write = args.length === 1 && args[0] === "--write";
-const known = [...Object.keys(RUNTIMES), ...BENCHMARKS];
-if (!write && args.some((arg) => !known.includes(arg))) {
-  console.error(`Expected --write alone, or any of: ${known.join(", ")}`);
+/** These need no outside program. */
+const IN_PROCESS = ["scaling", "hpack", "strings", "queues", "shared_queues"];
+/** Several times what the longest benchmark takes on one runtime. */
+const TIMEOUT_MILLIS = 240_000;
+
+function refuse(reason: string): never {
+  console.error(`${reason}\n${USAGE}`);
   process.exit(2);
 }
 
-function chosen(names: string[]): string[] {
-  return args.some((arg) => names.includes(arg)) ? names.filter((n) => args.includes(n)) : names;
-}
-
-/** Deno's node:http2 server now and then aborts its process at h2load's GOAWAY. */
-function rowsOf(runtime: Runtime, name: string, triesLeft = 4): string {
+function parseArguments() {
+  const options = {
+    write: { type: "boolean" },
+    quick: { type: "boolean" },
+    against: { type: "string" },
+  } as const;
   try {
-    return output(script(runtime, `${name}.ts`));
+    return parseArgs({ options, allowPositionals: true });
   } catch (error) {
-    if (runtime !== "deno" || name !== "servers" || triesLeft === 0) throw error;
-    console.error("That failed, and runs again from the start");
-    return rowsOf(runtime, name, triesLeft - 1);
+    refuse((error as Error).message);
   }
 }
 
-const runtimes = chosen(Object.keys(RUNTIMES)) as Runtime[];
-const comparisons: Comparison[] = [];
-for (const name of chosen(BENCHMARKS)) {
-  if (name === "servers" && spawnSync("h2load", ["--version"]).error) {
-    console.error(
-      "Skipping servers: h2load is not installed (Debian's nghttp2-client has it)",
-    );
+const { values: { write, quick, against }, positionals } = parseArguments();
+const known: string[] = against === undefined ? [...RUNTIMES, ...BENCHMARKS] : RUNTIMES;
+for (const name of positionals) if (!known.includes(name)) refuse(`Unexpected ${name}`);
+if (write && (quick || against !== undefined)) refuse("--write takes no other option");
+if (against !== undefined && !existsSync(join(against, "examples/server.ts"))) {
+  refuse(`${against} is not a checkout of this project`);
+}
+if (quick) process.env.NETLOOM_BENCH_QUICK = "1";
+
+/** Those that the arguments name, or else all. */
+function chosen<T extends string>(names: T[]): T[] {
+  const named = names.filter((name) => positionals.includes(name));
+  return named.length > 0 ? named : names;
+}
+
+/** The rows that a benchmark printed, even if it then failed. */
+async function run(benchmark: string, runtime: Runtime): Promise<{ rows: Row[]; ok: boolean }> {
+  const [program, ...args] = script(runtime, `${benchmark}.ts`);
+  if (against !== undefined) args.push(against);
+  const child = spawn(program, args, {
+    stdio: ["ignore", "pipe", "inherit"],
+    timeout: TIMEOUT_MILLIS,
+  });
+  const [printed, [status]] = await Promise.all([text(child.stdout), once(child, "close")]);
+  return { rows: parseLines(printed), ok: status === 0 };
+}
+
+const missing = ["h2load", "curl", "openssl"].filter((name) => spawnSync(name, ["--help"]).error);
+const runtimes = chosen(RUNTIMES);
+const results: Result[] = [];
+const failures: string[] = [];
+
+for (const benchmark of against === undefined ? chosen(BENCHMARKS) : ["against"]) {
+  if (missing.length > 0 && !IN_PROCESS.includes(benchmark)) {
+    console.error(`Skipping ${benchmark}, for want of ${missing.join(" and ")}`);
     continue;
   }
   for (const runtime of runtimes) {
-    console.error(`Running ${name} on ${runtime}`);
-    for (const line of rowsOf(runtime, name).split("\n")) {
-      if (line !== "") record(comparisons, runtime, JSON.parse(line));
-    }
+    console.error(`${Math.round(process.uptime())} s: ${benchmark} on ${runtime}`);
+    const { rows, ok } = await run(benchmark, runtime);
+    if (!ok) failures.push(`${benchmark} on ${runtime}`);
+    const fresh = rows.map((row) => ({ benchmark, runtime, ...row }));
+    results.push(...fresh);
+    // A benchmark that skipped itself keeps its cells. One that failed leaves no old figure behind.
+    const skipped = ok && rows.length === 0;
+    if (write && !skipped) updatePage(benchmark, runtime, fresh);
   }
 }
 
-const results = table(comparisons, runtimes);
-console.log(results);
-if (write) {
-  const page = new URL("../docs/performance.md", import.meta.url);
-  writeFileSync(
-    page,
-    readFileSync(page, "utf8").replace(
-      /^\| Work .*\n(\|.*\n)*/m,
-      `${results}\n`,
-    ),
-  );
-  writeFileSync(new URL("performance.svg", page), chart(comparisons));
+console.log(table(comparisonsOf(results), runtimes));
+if (failures.length > 0) {
+  console.error(`Failed: ${failures.join(", ")}`);
+  process.exitCode = 1;
 }

@@ -1,15 +1,14 @@
-// Keeps 32 requests in flight on each of 4 connections, and prints the requests a second.
-// Usage: client_load.ts <netloom|node:http2> <url>
+// Keeps 32 requests in flight on each of 4 connections, through each library's lowest API.
+// Usage: channels.ts <netloom|node:http2> <url>
 import { connect as connectNative } from "node:http2";
 import process from "node:process";
-import { setTimeout as sleep } from "node:timers/promises";
 import {
   Http2DataFrame,
   Http2HeadersFrame,
   Http2StreamChannelBootstrap,
-} from "../lib/http2/mod.ts";
-import { connect } from "../lib/transport/node/mod.ts";
-import { bestOf } from "./measure.ts";
+} from "../../lib/http2/mod.ts";
+import { connect } from "../../lib/transport/node/mod.ts";
+import { type Lane, runRounds } from "./rounds.ts";
 
 type Done = (status: number, length: number) => void;
 type Send = (headers: Record<string, string>, done: Done) => void;
@@ -25,9 +24,7 @@ async function netloom(): Promise<Send> {
     bootstrap.open({
       channelRead(_context, frame) {
         if (frame instanceof Http2DataFrame) length += frame.content.length;
-        else {status = Number(
-            (frame as Http2HeadersFrame).headers.get(":status"),
-          );}
+        if (frame instanceof Http2HeadersFrame) status = Number(frame.headers.get(":status"));
       },
       channelInactive: () => done(status, length),
     }).writeAndFlush(new Http2HeadersFrame(headers, true));
@@ -47,7 +44,6 @@ function native(): Send {
 }
 
 let sent = 0;
-let answered = 0;
 
 /** An API call's headers. The path and the request id are new each time; 50 users take turns. */
 function nextHeaders(): Record<string, string> {
@@ -65,24 +61,16 @@ function nextHeaders(): Record<string, string> {
   };
 }
 
+const lanes: Lane[] = [];
 for (let connection = 0; connection < 4; connection++) {
   const send = client === "netloom" ? await netloom() : native();
-  const done: Done = (status, length) => {
-    if (status !== 200 || length !== 13) {
+  const lane: Lane = (done) =>
+    send(nextHeaders(), (status, length) => {
+      if (status === 200 && length === 13) return done(1);
+      // An error thrown here would only reach the stream's pipeline.
       console.error(`Expected 200 with 13 bytes, got ${status} with ${length}`);
       process.exit(1);
-    }
-    answered++;
-    send(nextHeaders(), done);
-  };
-  for (let stream = 0; stream < 32; stream++) send(nextHeaders(), done);
+    });
+  lanes.push(...Array(32).fill(lane));
 }
-
-await sleep(1000);
-const [best] = await bestOf(4, [async () => {
-  const [before, start] = [answered, performance.now()];
-  await sleep(400);
-  return (answered - before) / (performance.now() - start) * 1000;
-}]);
-console.log(`${best}`);
-process.exit(0);
+await runRounds(lanes);

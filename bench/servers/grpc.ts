@@ -1,7 +1,7 @@
 // Our server for the gRPC benchmark, with the defaults of `serve`.
-import { grpcHandler, grpcService } from "../lib/grpc/mod.ts";
-import { serve } from "../lib/node/mod.ts";
-import { dictionary, entry, type Query } from "./grpc_service.ts";
+import { grpcHandler, grpcService } from "../../lib/grpc/mod.ts";
+import { serve } from "../../lib/node/mod.ts";
+import { dictionary, entry, type Query } from "../grpc_service.ts";
 
 const service = grpcService(dictionary, {
   // deno-lint-ignore require-await
