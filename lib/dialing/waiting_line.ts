@@ -5,7 +5,7 @@ export interface Place<T> {
   next: Place<T> | null;
 }
 
-/** A queue that can be left from any place in constant time, and then holds nothing of the value. */
+/** A queue that can be left from any place in constant time, and then lets go of the value. */
 export class WaitingLine<T> {
   #first: Place<T> | null = null;
   #last: Place<T> | null = null;

@@ -37,7 +37,7 @@ export class ContentDecoder {
     this.accepted = inflater.hasBrotli ? "gzip, deflate, br" : "gzip, deflate";
   }
 
-  /** Gives `body` itself if it has no coding, or one that is unknown, as the Fetch standard has it. */
+  /** Gives `body` itself if it has no coding or an unknown one, as the Fetch standard has it. */
   decode(
     body: ReadableStream<Uint8Array>,
     contentEncoding: string,
@@ -72,7 +72,9 @@ export class ContentDecoder {
 
   async *#decodeAll(formats: Format[], input: Chunks): Chunks {
     if (formats.length > MAX_CODINGS) {
-      throw new RangeError(`It has ${formats.length} content codings, and ${MAX_CODINGS} may be`);
+      throw new RangeError(
+        `It has ${formats.length} content codings, and the limit is ${MAX_CODINGS}`,
+      );
     }
     yield* formats.reduceRight((chunks, format) => this.#decodeOne(format, chunks), input);
   }
@@ -114,7 +116,7 @@ async function* rejoin(start: Uint8Array, rest: AsyncIterator<Uint8Array>): Chun
   for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
 }
 
-/** A body that works only as it is read, fails as soon as `source` does, and cancels that with it. */
+/** A body that works only as it is read, and fails or is cancelled together with `source`. */
 function transformBody(
   source: ReadableStream<Uint8Array>,
   signal: AbortSignal | null,

@@ -1,4 +1,4 @@
-// The rules of "HTTP-redirect fetch" in the Fetch standard, section 4.4.
+// The rules of "HTTP-redirect fetch" in the Fetch standard.
 import type { Http2Headers } from "../../http2/mod.ts";
 
 export const MAX_REDIRECTS = 20;
@@ -16,7 +16,7 @@ export function becomesGet(status: number, method: string): boolean {
   return (status === 301 || status === 302) && method === "POST";
 }
 
-/** Where a redirect leads, or null if it does not say. Its errors show no URL, which may be secret. */
+/** Where a redirect leads, or null if it does not say. No error shows the URL: it may be secret. */
 export function redirectTarget(fields: Http2Headers, base: URL): URL | null {
   const [location, ...others] = fields.getAll("location");
   if (location === undefined) return null;

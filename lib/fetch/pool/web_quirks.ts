@@ -5,7 +5,7 @@ export interface Quirks {
   eager: boolean;
   /** It takes input however much of its output is unread. workerd does. */
   lacksBackpressure: boolean;
-  /** If it takes deflate that is cut short for whole, as Deno does: its error for a byte too many. */
+  /** If it takes truncated deflate for whole, as Deno does: its error for a byte too many. */
   pastEndMessage: string | null;
 }
 

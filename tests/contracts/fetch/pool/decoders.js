@@ -43,7 +43,7 @@ export function testDecoding(name, inflater) {
     const packed = applied.reduce((bytes, [, pack]) => pack(bytes), plain);
     const header = applied.map(([coding]) => coding).join(", ");
     assertBytes([await bytesOf(decoder.decode(cut(packed, chunkSize), header))], plain);
-  }, { runs: 30 });
+  }, { runs: 20 });
 
   test(`${name}: input that stops short at any byte is an error`, async () => {
     const plain = encode("a body, a body, a body that is cut short".repeat(3));

@@ -7,7 +7,7 @@ import { pooled, poolOf } from "./fixtures.js";
 
 const via = (status, to, origin = ORIGIN) => `${origin}/?${new URLSearchParams({ status, to })}`;
 
-/** Redirects as the query says, once it has read the body, and notes each request that ends a chain. */
+/** Redirects as the query says, once it has read the body, and notes where each chain ends. */
 function redirecting(options) {
   const arrived = [];
   const peers = pooled(async (request) => {
