@@ -102,3 +102,25 @@ inBothRoles("a view longer than a frame is the application's own, and is not cop
   peer.send(wire.windowUpdate(id, 16_384));
   assertEquals(peer.writes.at(-1).at(-1).buffer === whole.buffer, true);
 }, { runs: 5 });
+
+inBothRoles(
+  "an unwritable stream that arrived whole, and is unread, still hears once of its failure",
+  [
+    fc.constantFrom(
+      (peer) => peer.codec.disconnected(),
+      (peer) => peer.codec.abort(),
+      (peer) => peer.send(wire.reset(1)),
+      (peer) => peer.advance(100),
+    ),
+  ],
+  (role, end) => {
+    const peer = connected(role, { stallTimeoutMillis: 100 }, { initialWindowSize: 0 });
+    const stream = peer.open({ autoRead: false });
+    stream.channel.writeAndFlush(body(70_000));
+    end(peer.send(wire.data(stream.id, 5, { end: true })));
+    assertEquals([stream.userEvents.length, stream.errors], [1, []]);
+    stream.channel.read();
+    assertEquals([stream.body, stream.errors.length], [wire.pattern(5), 1]);
+  },
+  { runs: 20 },
+);
