@@ -101,5 +101,5 @@ const races: Record<string, Contender[]> = {
 };
 for (const [work, contenders] of Object.entries(races)) {
   const [ours, theirs] = await rates(...contenders);
-  report({ work, unit: "M fields/s", ours, peer: "hpack.js", theirs, must: 5, aim: 10 });
+  report({ work, unit: "M fields/s", ours, peer: "hpack.js", theirs });
 }

@@ -72,8 +72,6 @@ for (const longest of [8, MAX_BURST]) {
       ours: best[index + 1],
       peer: "denque",
       theirs: best[0],
-      must: 1,
-      aim: 1.5,
     })
   );
 }

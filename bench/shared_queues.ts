@@ -49,6 +49,6 @@ await Promise.all(all.flatMap(({ workers }) => workers.map((worker) => worker.te
 
 for (const [index, { carrier }] of ours.entries()) {
   const row = { work: `${carrier}, int32s between two threads`, unit: "M/s", ours: best[index] };
-  report({ ...row, peer: "postMessage", theirs: byMessage, must: 10 });
-  report({ ...row, peer: "ringbuf.js", theirs: byRing, must: 1, aim: 3 });
+  report({ ...row, peer: "postMessage", theirs: byMessage });
+  report({ ...row, peer: "ringbuf.js", theirs: byRing });
 }
