@@ -4,12 +4,15 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import process from "node:process";
+import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { assertEquals } from "#assert";
 import { runtime } from "../../support/environment.js";
-import { test } from "../../support/harness.js";
 
 export const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
+
+/** Longer than the harness allows, as an install from git builds the package with all its tools. */
+const TIMEOUT = 600_000;
 
 const NOT_IN_A_CLONE = ["node_modules", ".git", "dist", "coverage", "reports"];
 
@@ -17,16 +20,16 @@ const NOT_IN_A_CLONE = ["node_modules", ".git", "dist", "coverage", "reports"];
  * Registers a test whose body gets an empty folder. It starts every runtime that it needs, so it is
  * registered on Node alone.
  */
-export function folderTest(name, body, options) {
+export function folderTest(name, body, { skip = false } = {}) {
   if (runtime !== "node") return;
-  test(name, async () => {
+  test(name, { skip, timeout: TIMEOUT }, async () => {
     const folder = fs.mkdtempSync(join(tmpdir(), "netloom-"));
     try {
       await body(folder);
     } finally {
       fs.rmSync(folder, { recursive: true });
     }
-  }, options);
+  });
 }
 
 /** Copies the working tree as a clone would have it, with the checkout's packages if `installed`. */
