@@ -22,7 +22,7 @@ import {
 import { KeptStream } from "./kept_stream.ts";
 import { MessageChannel } from "./message_channel.ts";
 import type { Content } from "./request_parts.ts";
-import { bytesLoseByob } from "./runtime.ts";
+import { bytesLoseByob, fetchTakesByob } from "./runtime.ts";
 import type { AfterHead, HeaderField } from "./wire.ts";
 
 /** Methods whose requests say that they have no body, since a server may otherwise refuse them. */
@@ -244,7 +244,11 @@ export class Attempt extends MessageChannel implements BodyOwner {
   }
 
   #respondStreaming(state: Headed): BodyReceiver {
-    const receiver = new BodyReceiver(this, (reason) => this.#caller.abort(reason));
+    const receiver = new BodyReceiver(
+      this,
+      fetchTakesByob(),
+      (reason) => this.#caller.abort(reason),
+    );
     this.#respondDecoding(state, receiver.stream, receiver);
     return receiver;
   }

@@ -1,7 +1,8 @@
 import { deferred } from "../internal/deferred.ts";
 import { joinChunks, quietly } from "./chunks.ts";
 import { fillHeaders } from "./headers.ts";
-import { keepTrailers, type Message } from "./trailers.ts";
+import { fetchTakesByob } from "./runtime.ts";
+import { keepTrailers, type Message, type Trailers } from "./trailers.ts";
 import type { HeaderField, Inflow } from "./wire.ts";
 
 /** How much of a body is read for one who asks for its trailers without having read it. */
@@ -16,6 +17,21 @@ const MIN_CHUNK_COST = 1024;
  */
 type State = { name: "open" } | { name: "cut"; reason: unknown } | { name: "closed" };
 
+/** What the controllers of a byte stream and of a plain one have in common. */
+interface Controller {
+  readonly desiredSize: number | null;
+  readonly byobRequest?: { respond(length: number): void } | null;
+  enqueue(chunk: Uint8Array<ArrayBuffer>): void;
+  close(): void;
+  error(reason: unknown): void;
+}
+
+interface Source {
+  start?(controller: Controller): void;
+  pull(controller: Controller): void;
+  cancel?(reason: unknown): void;
+}
+
 const OPEN: State = { name: "open" };
 const CLOSED: State = { name: "closed" };
 
@@ -26,26 +42,29 @@ const CLOSED: State = { name: "closed" };
 export class BodyReceiver {
   readonly stream: ReadableStream<Uint8Array>;
   readonly #inflow: Inflow;
-  readonly #trailers = deferred<Headers>();
-  #controller!: ReadableByteStreamController;
+  readonly #ended = deferred<Headers>();
+  readonly #trailers: Trailers;
+  #controller!: Controller;
   #state = OPEN;
   /** How much more may be taken unasked. Null until the trailers have been asked for. */
   #readAhead: number | null = null;
   #awaited = false;
 
-  /** `onCancel` hears that the application has cancelled the body. */
-  constructor(inflow: Inflow, onCancel: (reason: unknown) => void) {
+  /**
+   * `onCancel` hears that the application has cancelled the body. A BYOB reader needs a byte
+   * stream, whose chunks cost more.
+   */
+  constructor(inflow: Inflow, takesByob: boolean, onCancel: (reason: unknown) => void) {
     this.#inflow = inflow;
-    quietly(this.#trailers.promise);
-    this.stream = new ReadableStream({
-      type: "bytes",
+    this.#trailers = { headers: quietly(this.#ended.promise), onAsk: () => this.#readOn() };
+    this.stream = createStream(takesByob, {
       start: (controller) => {
         this.#controller = controller;
       },
       pull: () => this.#pull(),
       cancel: (reason) => {
-        this.#state = CLOSED;
-        this.#trailers.reject(reason);
+        this.#leaveOpen(CLOSED);
+        this.#ended.reject(reason);
         onCancel(reason);
       },
     });
@@ -64,10 +83,7 @@ export class BodyReceiver {
 
   /** Makes the body's trailers those of `message`. */
   belongTo(message: Message): void {
-    keepTrailers(message, this.#trailers.promise, () => {
-      this.#readAhead ??= TRAILERS_READ_AHEAD;
-      if (this.isOpen && this.#readAhead > 0) this.#inflow.resume();
-    });
+    keepTrailers(message, this.#trailers);
   }
 
   data(chunks: readonly Uint8Array[]): void {
@@ -88,25 +104,35 @@ export class BodyReceiver {
   end(trailers: readonly HeaderField[]): void {
     if (!this.isOpen) return;
     const headers = fillHeaders(new Headers(), trailers);
-    this.#state = CLOSED;
+    this.#leaveOpen(CLOSED);
     closeBytes(this.#controller);
-    this.#trailers.resolve(headers);
+    this.#ended.resolve(headers);
   }
 
   /** Fails the body once what has arrived has been read. */
   cut(reason: unknown): void {
     if (!this.isOpen) return;
     if (this.#controller.desiredSize === 0) return this.fail(reason);
-    this.#state = { name: "cut", reason };
-    this.#trailers.reject(reason);
+    this.#leaveOpen({ name: "cut", reason });
+    this.#ended.reject(reason);
   }
 
   /** Fails the body now, and drops what is unread. */
   fail(reason: unknown): void {
     if (this.#state === CLOSED) return;
-    this.#state = CLOSED;
+    this.#leaveOpen(CLOSED);
     this.#controller.error(reason);
-    this.#trailers.reject(reason);
+    this.#ended.reject(reason);
+  }
+
+  #leaveOpen(state: State): void {
+    this.#state = state;
+    this.#trailers.onAsk = null;
+  }
+
+  #readOn(): void {
+    this.#readAhead ??= TRAILERS_READ_AHEAD;
+    if (this.#readAhead > 0) this.#inflow.resume();
   }
 
   #pull(): void {
@@ -116,8 +142,14 @@ export class BodyReceiver {
   }
 }
 
-/** Closes a byte stream, whose BYOB reader would otherwise go on waiting. */
-export function closeBytes(controller: ReadableByteStreamController): void {
+/** A stream that pulls only for a read that is waiting. */
+function createStream(takesByob: boolean, source: Source): ReadableStream<Uint8Array> {
+  if (takesByob) return new ReadableStream({ type: "bytes", ...source } as never);
+  return new ReadableStream(source as never, { highWaterMark: 0 });
+}
+
+/** Closes a stream. A BYOB reader has to be told, or it would go on waiting. */
+export function closeBytes(controller: Controller): void {
   try {
     controller.close();
     controller.byobRequest?.respond(0);
@@ -134,8 +166,7 @@ export function arrivedBody(
   bytes: Uint8Array<ArrayBuffer>,
   signal: AbortSignal | null,
 ): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    type: "bytes",
+  return createStream(fetchTakesByob(), {
     pull(controller) {
       if (signal?.aborted) return controller.error(signal.reason);
       if (bytes.length > 0) controller.enqueue(bytes);

@@ -20,9 +20,14 @@ export const leavesTextUntyped: () => boolean = /* @__PURE__ */ once(() =>
   !new Response("text").headers.has("content-type")
 );
 
-/** Whether a body made from bytes refuses a BYOB reader that other bodies take. So it is on Deno. */
+/** Whether the runtime's own bodies, such as those of `fetch`, take a BYOB reader. Bun's do not. */
+export const fetchTakesByob: () => boolean = /* @__PURE__ */ once(() =>
+  isByteStream(new Blob(["a"]).stream())
+);
+
+/** Whether a body made from bytes refuses one all the same. So it is on Deno. */
 export const bytesLoseByob: () => boolean = /* @__PURE__ */ once(() =>
-  isByteStream(new Blob(["a"]).stream()) && !isByteStream(new Response(new Uint8Array(1)).body)
+  fetchTakesByob() && !isByteStream(new Response(new Uint8Array(1)).body)
 );
 
 /** The values of `content-encoding` that the global `fetch` undoes. No API tells, so names do. */

@@ -170,7 +170,8 @@ export class ServerExchange<Info> implements BodyOwner {
       return 413;
     }
     if (hasBody && method !== "GET" && method !== "HEAD") {
-      this.#receiver = new BodyReceiver(this.#wire, () => this.#discardRequest());
+      // No runtime's server gives a body that takes a BYOB reader.
+      this.#receiver = new BodyReceiver(this.#wire, false, () => this.#discardRequest());
     }
     this.#controller = new AbortController();
     try {

@@ -11,21 +11,20 @@ export type TrailersInit =
 /** A Request, a Response, or the init of one. */
 export type Message = { readonly body?: unknown };
 
-interface Trailers {
+/** The trailers that follow a body. */
+export interface Trailers {
   readonly headers: Promise<Headers>;
-  /** Hears that the application is waiting for them. */
-  readonly onAsk: (() => void) | undefined;
+  /**
+   * Hears that the application is waiting for them. Clear it when done: V8 keeps the values of a
+   * WeakMap through minor collections, and with this it would keep a whole exchange.
+   */
+  onAsk: (() => void) | null;
 }
 
 const trailersByOwner: WeakMap<object, Trailers> = /* @__PURE__ */ new WeakMap();
 
 /** Frameworks put a body in a new message, and `clone()` puts a new body in the old message. */
-export function keepTrailers(
-  message: Message,
-  headers: Promise<Headers>,
-  onAsk?: () => void,
-): void {
-  const trailers = { headers, onAsk };
+export function keepTrailers(message: Message, trailers: Trailers): void {
   trailersByOwner.set(message, trailers).set(message.body ?? message, trailers);
 }
 
@@ -100,7 +99,7 @@ export function withTrailers<M extends Request | Response>(
     : new Response(body, message);
   const give = async (): Promise<Headers> =>
     new Headers(await (typeof trailers === "function" ? trailers() : trailers));
-  keepTrailers(copy, quietly(ended.then(give)));
+  keepTrailers(copy, { headers: quietly(ended.then(give)), onAsk: null });
   if (message instanceof Request) keepAlive(copy, message);
   else if (hasDecodedBody(message, message.headers.get("content-encoding") ?? "")) {
     markDecoded(copy);
