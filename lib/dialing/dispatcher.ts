@@ -13,7 +13,7 @@ import {
 import { OpenJobs } from "./open_jobs.ts";
 import type { Pooling } from "./pooling.ts";
 import { type Desk, type Job, Ticket } from "./ticket.ts";
-import { WaitingLine } from "./waiting_line.ts";
+import { Line } from "../internal/line.ts";
 
 /** How many connections in a row may give no response while a job waits. */
 const MAX_DIALS = 4;
@@ -52,8 +52,8 @@ export class Dispatcher {
     this.#pooling = pooling;
     this.#desk = {
       unanswered: new OpenJobs(),
-      fresh: new WaitingLine(),
-      retries: new WaitingLine(),
+      fresh: new Line(),
+      retries: new Line(),
       redials: typeof source === "function",
       dispatch: () => this.#dispatch(),
       dispatchSoon: this.#reviewSoon,
@@ -92,7 +92,7 @@ export class Dispatcher {
   }
 
   get #next(): Ticket | undefined {
-    return this.#desk.retries.first ?? this.#desk.fresh.first;
+    return (this.#desk.retries.first ?? this.#desk.fresh.first)?.item;
   }
 
   /** Looks again after the event at hand, which may be one of many that end a connection. */

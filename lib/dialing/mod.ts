@@ -10,4 +10,3 @@ export { IdleConnections } from "./idle_connections.ts";
 export { OpenJobs } from "./open_jobs.ts";
 export type { Pooling } from "./pooling.ts";
 export type { Job, Ticket } from "./ticket.ts";
-export type { Place } from "./waiting_line.ts";

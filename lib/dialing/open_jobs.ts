@@ -1,16 +1,16 @@
 import { alarm } from "../internal/alarm.ts";
 import { type Deferred, deferred } from "../internal/deferred.ts";
 import { cancellation } from "../http2/internal.ts";
-import { type Place, WaitingLine } from "./waiting_line.ts";
+import { Line, type Place } from "../internal/line.ts";
 
 /** The jobs that have neither a response nor an error yet, for which a closing client waits. */
 export class OpenJobs<J extends { abort(reason: unknown): void }> {
   /** A Set would cost several times as much for each job. */
-  readonly #jobs = new WaitingLine<J>();
+  readonly #jobs = new Line<J>();
   #drained: Deferred<void> | null = null;
 
   get isEmpty(): boolean {
-    return this.#jobs.first === undefined;
+    return this.#jobs.first === null;
   }
 
   join(job: J): Place<J> {
@@ -19,7 +19,7 @@ export class OpenJobs<J extends { abort(reason: unknown): void }> {
 
   /** Takes a place that `join` gave, once. */
   leave(place: Place<J>): void {
-    this.#jobs.leave(place);
+    place.leave();
     if (this.isEmpty) this.#drained?.resolve();
   }
 

@@ -2,7 +2,7 @@ import { Http2Exception, type Http2MultiplexCodec, type Http2StreamChannel } fro
 import type { ClientConnection } from "./connection.ts";
 import type { OpenJobs } from "./open_jobs.ts";
 import type { StreamWatcher } from "./stream_watcher.ts";
-import type { Place, WaitingLine } from "./waiting_line.ts";
+import type { Line, Place } from "../internal/line.ts";
 
 /** How many times a connection that goes on may refuse a job. */
 const MAX_REFUSALS = 4;
@@ -19,9 +19,9 @@ export interface Job {
 export interface Desk {
   readonly unanswered: OpenJobs<Ticket>;
   /** Jobs that have not been sent yet. */
-  readonly fresh: WaitingLine<Ticket>;
+  readonly fresh: Line<Ticket>;
   /** Jobs to send again, which have waited their turn once and so go first. */
-  readonly retries: WaitingLine<Ticket>;
+  readonly retries: Line<Ticket>;
   /** Whether a connection that goes away can be replaced. */
   readonly redials: boolean;
   dispatch(): void;
@@ -35,7 +35,6 @@ export class Ticket {
   readonly dials: number;
   readonly #job: Job;
   readonly #desk: Desk;
-  #line: WaitingLine<Ticket>;
   #place: Place<Ticket> | null = null;
   /** Where its latest stream was opened. */
   #connection: ClientConnection | null = null;
@@ -47,7 +46,6 @@ export class Ticket {
   constructor(job: Job, desk: Desk, dials: number) {
     this.#job = job;
     this.#desk = desk;
-    this.#line = desk.fresh;
     this.dials = dials;
     this.#open = desk.unanswered.join(this);
   }
@@ -55,7 +53,7 @@ export class Ticket {
   /** Joins the queue. The job may start before this returns. */
   send(): void {
     if (this.#open === null) return;
-    this.#place = this.#line.join(this);
+    this.#place = this.#desk.fresh.join(this);
     this.#desk.dispatch();
   }
 
@@ -68,8 +66,7 @@ export class Ticket {
     const goingAway = this.#desk.redials && !this.#connection?.codec.canOpenStreams();
     if (!goingAway) this.#refusals++;
     if (this.#refusals >= MAX_REFUSALS) return false;
-    this.#line = this.#desk.retries;
-    this.#place = this.#line.join(this);
+    this.#place = this.#desk.retries.join(this);
     this.#desk.dispatchSoon();
     return true;
   }
@@ -113,7 +110,7 @@ export class Ticket {
   }
 
   #leave(): void {
-    if (this.#place !== null) this.#line.leave(this.#place);
+    this.#place?.leave();
     this.#place = null;
   }
 }

@@ -1,4 +1,5 @@
-import type { Job, OpenJobs, Place, Ticket } from "../../dialing/mod.ts";
+import type { Place } from "../../internal/line.ts";
+import type { Job, OpenJobs, Ticket } from "../../dialing/mod.ts";
 import {
   Http2Exception,
   type Http2Headers,

@@ -4,7 +4,7 @@ import { Http2Error, Http2Exception } from "../protocol/errors.ts";
 import { formatPriority, type Http2Priority, UNSTATED_PRIORITY } from "../protocol/priority.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 import type { HeaderWriter } from "./header_writer.ts";
-import { Line } from "./line.ts";
+import { Line } from "../../internal/line.ts";
 import type { DataWrite, HeadersWrite, Write } from "./outbox.ts";
 import { SendOrder } from "./send_order.ts";
 import { awaitsContinue, type StallWatch } from "./stall_watch.ts";

@@ -1,5 +1,5 @@
 import { type Http2Priority, UNSTATED_PRIORITY } from "../protocol/priority.ts";
-import { Line, type Place } from "./line.ts";
+import { Line, type Place } from "../../internal/line.ts";
 
 /** After this much DATA, one turn goes to whoever has waited longest, so that no one starves. */
 const RELIEF_BYTES = 262_144;

@@ -1,6 +1,6 @@
 import { Http2Error, Http2Exception } from "../protocol/errors.ts";
 import type { Http2Priority } from "../protocol/priority.ts";
-import { Place } from "./line.ts";
+import { Place } from "../../internal/line.ts";
 import { Message } from "./message_rules.ts";
 import { Outbox } from "./outbox.ts";
 import type { StreamListener } from "./stream_listener.ts";

@@ -1,25 +1,12 @@
 import { assertEquals, assertRejects } from "#assert";
 import { backoffMillis } from "../../../lib/dialing/backoff.ts";
-import { WaitingLine } from "../../../lib/dialing/waiting_line.ts";
 import { fetchHandler, Http2Client } from "../../../lib/fetch/mod.ts";
-import { fc, property, test } from "../../support/harness.js";
+import { test } from "../../support/harness.js";
 import { ORIGIN, pair, servers, sleep } from "../fetch/fixtures.js";
 
 test("the pause between dials doubles from 50 ms, and never passes one second", () => {
   const pauses = [0, 1, 2, 3, 4, 5, 6, 7, 40, 2000].map(backoffMillis);
   assertEquals(pauses, [0, 50, 100, 200, 400, 800, 1000, 1000, 1000, 1000]);
-});
-
-property("a line keeps its order, whoever leaves it", [
-  fc.array(fc.option(fc.nat(), { freq: 2 }), { maxLength: 40 }),
-], (steps) => {
-  const line = new WaitingLine();
-  const model = [];
-  for (const [value, leaver] of steps.entries()) {
-    if (leaver === null || model.length === 0) model.push({ value, place: line.join(value) });
-    else line.leave(model.splice(leaver % model.length, 1)[0].place);
-    assertEquals([[...line], line.first], [model.map(({ value }) => value), model[0]?.value]);
-  }
 });
 
 test("a client's times may be Infinity, or past what a timer takes", async () => {

@@ -1,5 +1,5 @@
 import { assertEquals, assertLessOrEqual } from "#assert";
-import { Place } from "../../../../lib/http2/connection/line.ts";
+import { Place } from "../../../../lib/internal/line.ts";
 import { Scheduler } from "../../../../lib/http2/connection/scheduler.ts";
 import { SendOrder } from "../../../../lib/http2/connection/send_order.ts";
 import { fc, property } from "../../../support/harness.js";

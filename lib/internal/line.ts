@@ -16,7 +16,7 @@ export class Place<T> {
   }
 }
 
-/** A doubly linked list of places. */
+/** A queue that can be left from any place in constant time, and then lets go of the item. */
 export class Line<T> {
   #first: Place<T> | null = null;
   #last: Place<T> | null = null;
@@ -27,6 +27,17 @@ export class Line<T> {
 
   get last(): Place<T> | null {
     return this.#last;
+  }
+
+  *[Symbol.iterator](): Generator<T> {
+    for (let place = this.#first; place !== null; place = place.next) yield place.item;
+  }
+
+  /** Puts an item last, in a new place. */
+  join(item: T): Place<T> {
+    const place = new Place(item);
+    this.append(place);
+    return place;
   }
 
   append(place: Place<T>): void {
