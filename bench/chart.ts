@@ -14,13 +14,14 @@ function position(ratio: number): number {
 
 function text(x: number, y: number, anchor: string, content: string): string {
   const escaped = content.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-  return `<text x="${x}" y="${y}" text-anchor="${anchor}">${escaped}</text>`;
+  return `  <text x="${x}" y="${y}" text-anchor="${anchor}">${escaped}</text>`;
 }
 
 function box(x: number, y: number, width: number, height: number, fill: string): string {
-  return `<rect x="${x}" y="${y}" width="${width}" height="${height}" fill="${fill}"/>`;
+  return `  <rect x="${x}" y="${y}" width="${width}" height="${height}" fill="${fill}" />`;
 }
 
+/** SVG, laid out as `deno fmt` would. */
 export function chart(comparisons: Comparison[]): string {
   const height = TOP + comparisons.length * ROW + 10;
   const even = position(1);
@@ -48,7 +49,8 @@ export function chart(comparisons: Comparison[]): string {
     ];
   });
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" font-family="sans-serif" font-size="12">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" font-family="sans-serif"`,
+    `  font-size="12">`,
     box(0, 0, WIDTH, height, "#fff"),
     text(LEFT - 10, 21, "end", "How many times faster than the peer"),
     ...legend,
