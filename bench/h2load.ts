@@ -18,6 +18,8 @@ export interface Load {
   /** The requests in flight on each connection. */
   streams: number;
   http1?: boolean;
+  /** Shortens the warm-up, where little of the work is JavaScript. */
+  maxWarmUpSeconds?: number;
 }
 
 const headerFlags = ({ headers = [] }: Load): string[] => headers.map((field) => `-H${field}`);
@@ -78,7 +80,8 @@ export function served(command: string[], load: Load): Start {
 
     try {
       await checkAnswer(url, load);
-      const warm = performance.now() + WARM_UP_SECONDS * 1000;
+      const seconds = Math.min(WARM_UP_SECONDS, load.maxWarmUpSeconds ?? Infinity);
+      const warm = performance.now() + seconds * 1000;
       while (performance.now() < warm) await round();
     } catch (error) {
       program.stop();

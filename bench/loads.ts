@@ -4,7 +4,7 @@ import type { Load } from "./h2load.ts";
 
 const MIB = 1_048_576;
 const BODY = Uint8Array.from({ length: MIB }, (_, index) => index);
-const FEW = { connections: 4, streams: 4 };
+const FEW = { connections: 4, streams: 4, maxWarmUpSeconds: 1 };
 
 export const MANY = { connections: 4, streams: 32 };
 export const SMALL: Load = { ...MANY, path: "/", answer: "hello, world\n" };

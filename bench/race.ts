@@ -4,7 +4,8 @@ import { type Pair, report } from "./measure.ts";
 
 /** Set by `--quick`, which only shows that a benchmark works. */
 const QUICK = process.env.NETLOOM_BENCH_QUICK !== undefined;
-export const WARM_UP_SECONDS = QUICK ? 0.1 : 1.5;
+/** On one core, a framework's code takes about this long to be compiled in full. */
+export const WARM_UP_SECONDS = QUICK ? 0.1 : 3;
 export const ROUND_SECONDS = QUICK ? 0.1 : 0.5;
 const ROUNDS = 4;
 /** A peer that has failed this often is not started again. */
