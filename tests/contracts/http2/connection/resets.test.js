@@ -136,3 +136,15 @@ property("a client that has acknowledged the stream limit pays for each stream p
   peer.request();
   assertFalse(peer.codec.canOpenStreams());
 }, { runs: 10 });
+
+property("a request that is answered with a 431 costs as much as a reset", [
+  burst,
+  fc.boolean(),
+], (maxResetBurst, end) => {
+  const peer = connected("server", { maxResetBurst, maxHeaderListSize: 300 });
+  const oversized = () => peer.request({ ...POST, x: "a".repeat(150) }, end);
+  times(maxResetBurst, oversized);
+  assert(peer.codec.canOpenStreams());
+  oversized();
+  assertFault(peer.closes[0], "ENHANCE_YOUR_CALM", "maxResetBurst");
+}, { runs: 10 });

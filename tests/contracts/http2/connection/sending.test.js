@@ -226,3 +226,19 @@ exampleInBothRoles(
     assertEquals(peer.send(wire.windowUpdate(0, 1000)).heard(), ["DATA 1 5"]);
   },
 );
+
+inBothRoles("no stream is left with only the crumbs of each credit", [
+  between(1, 3),
+  between(1, 1000),
+], (role, wholeTurns, crumbs) => {
+  const peer = connected(role, {}, { initialWindowSize: 2 ** 30 });
+  peer.open().channel.writeAndFlush(body(65_535));
+  const streams = times(wholeTurns + 1, () => peer.open());
+  const content = new Uint8Array(1_000_000);
+  for (const { channel } of streams) channel.writeAndFlush(new Http2DataFrame(content));
+  times(8, () => peer.send(wire.windowUpdate(0, wholeTurns * 16_384 + crumbs)));
+  const frames = peer.take();
+  for (const { id } of streams) {
+    assertGreater(sum(sizes(frames.filter((frame) => frame.id === id))), 3 * 16_384);
+  }
+}, { runs: 6 });

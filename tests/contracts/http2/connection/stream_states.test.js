@@ -135,6 +135,25 @@ property("a client may skip stream ids, but not go back to them", [clientId], (i
   peer.send(wire.headers(id - 2, GET)).assertConnectionError("PROTOCOL_ERROR");
 }, { runs: 30 });
 
+property("skipped ids stay unusable while the client goes on in order", [
+  fc.integer({ min: 1, max: 1000 }),
+  fc.integer({ min: 1, max: 5 }),
+], (skipped, later) => {
+  const peer = connected("server");
+  peer.sendAll(times(1 + later, (index) => wire.headers(2 * (skipped + index) + 1, GET)));
+  peer.send(wire.headers(2 * skipped - 1, GET)).assertConnectionError(
+    "PROTOCOL_ERROR",
+    "came after",
+  );
+}, { runs: 10 });
+
+test("a promise on a request that both sides have ended ends the connection", () => {
+  const peer = connected("client", { enablePush: true });
+  peer.request(GET, true);
+  peer.send(wire.headers(1, OK, END), wire.pushPromise(1, 2, GET));
+  peer.assertConnectionError("STREAM_CLOSED");
+});
+
 inBothRoles(
   "PRIORITY is accepted in every state, and opens no stream",
   [clientId],

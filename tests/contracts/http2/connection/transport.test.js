@@ -218,3 +218,18 @@ test("a hang-up before attach fails the requests that waited for it, as safe to 
   peer.codec.disconnected(new Error("no route"));
   assert(assertFault(await channel.closed, "CANCEL", "no route").retryable);
 });
+
+inBothRoles("a view of a frame's size is not copied when nothing holds it back", [
+  fc.integer({ min: 8192, max: 16_384 }),
+  fc.boolean(),
+], (role, length, wasCongested) => {
+  const peer = connected(role);
+  const { channel } = peer.open();
+  if (wasCongested) {
+    peer.codec.pauseOutput();
+    peer.send(wire.ping()).codec.resumeOutput();
+  }
+  const content = new Uint8Array(100_000).subarray(0, length);
+  channel.writeAndFlush(new Http2DataFrame(content));
+  assert(peer.writes.at(-1).some(({ buffer }) => buffer === content.buffer));
+}, { runs: 6 });

@@ -1,6 +1,7 @@
 import { assertEquals, assertInstanceOf, assertLessOrEqual, assertStrictEquals } from "#assert";
 import { fc, property, test } from "../../../support/harness.js";
 import {
+  assertFault,
   body,
   connected,
   END,
@@ -10,7 +11,7 @@ import {
   spy,
   times,
 } from "../../../support/http2_peer.js";
-import { cuts, some } from "../../../support/http2_scenes.js";
+import { cuts, some, STREAM_ENDINGS } from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 const failure = new Error("a handler's bug");
@@ -200,3 +201,23 @@ inBothRoles("a handler of the parent that throws is heard, and harms no stream",
   assertEquals(stream.events(), ["DATA 1", "complete"]);
   assertEquals(peer.heard(), types.map((type) => `${type} ACK`));
 }, { runs: 12 });
+
+inBothRoles("a handler that throws after the peer's reset is told of both, and the reset stands", [
+  fc.nat(3),
+], async (role, more) => {
+  const peer = connected(role);
+  const stream = peer.open({ autoRead: false, channelRead: throwing() });
+  peer.send(...times(1 + more, () => wire.data(1, 1)), wire.reset(1));
+  stream.channel.read();
+  const cause = assertFault(await stream.channel.closed, "CANCEL");
+  assertEquals([stream.errors, peer.heard()], [[failure, cause], []]);
+}, { runs: 4 });
+
+inBothRoles("a handler that throws as a channel ends does not change how it ended", [
+  fc.constantFrom("channelInactive", "handlerRemoved"),
+], async (role, method) => {
+  const peer = connected(role);
+  const stream = peer.open({ [method]: throwing() });
+  STREAM_ENDINGS["both sides end"](peer, stream);
+  assertEquals(await stream.channel.closed, null);
+}, { runs: 2, examples: [["channelInactive"], ["handlerRemoved"]] });

@@ -26,7 +26,13 @@ import {
   spy,
   times,
 } from "../../../support/http2_peer.js";
-import { cuts, UNCUT } from "../../../support/http2_scenes.js";
+import {
+  CONNECTION_ENDINGS,
+  cuts,
+  keyOf,
+  STREAM_ENDINGS,
+  UNCUT,
+} from "../../../support/http2_scenes.js";
 import * as wire from "../../../support/http2_wire.js";
 
 property(
@@ -271,3 +277,50 @@ inBothRoles(
   },
   { runs: 10 },
 );
+
+inBothRoles("closed is one promise, which waits until the last frame has been read", [
+  keyOf(STREAM_ENDINGS),
+], async (role, ending) => {
+  const peer = connected(role);
+  const stream = peer.open({ autoRead: false });
+  const { closed } = stream.channel;
+  const state = () =>
+    Promise.race([closed.then(() => "closed"), Promise.resolve().then().then(() => "open")]);
+  assertStrictEquals(stream.channel.closed, closed);
+  assertEquals(await state(), "open");
+  STREAM_ENDINGS[ending](peer.send(wire.data(stream.id, 1)), stream);
+  const keepsUnread = ending === "both sides end" || ending === "the peer resets";
+  assertEquals(await state(), keepsUnread ? "open" : "closed");
+  stream.channel.config.setAutoRead(true);
+  assertEquals(await state(), "closed");
+}, { runs: 4, examples: Object.keys(STREAM_ENDINGS).map((ending) => [ending]) });
+
+inBothRoles("a close from inside a read is told after that callback has returned", [
+  fc.constantFrom("channelRead", "channelReadComplete"),
+  fc.boolean(),
+], (role, moment, autoRead) => {
+  const peer = connected(role);
+  const toldInside = [];
+  const stream = peer.open({
+    autoRead,
+    [moment](context) {
+      context.close();
+      toldInside.push(stream.events().includes("inactive"));
+    },
+  });
+  peer.send(wire.data(stream.id, 1));
+  stream.channel.read();
+  assertEquals([toldInside, stream.events().slice(-2)], [[false], ["inactive", "removed"]]);
+}, { runs: 10 });
+
+inBothRoles("a channel whose close waits for its reads says once that it is unwritable", [
+  fc.constantFrom(0, 70_000),
+  keyOf(CONNECTION_ENDINGS),
+], (role, waiting, ending) => {
+  const peer = connected(role, {}, { initialWindowSize: 0 });
+  const stream = peer.open({ autoRead: false });
+  stream.channel.writeAndFlush(body(waiting));
+  CONNECTION_ENDINGS[ending](peer.send(wire.data(stream.id, 1, END), wire.reset(stream.id)));
+  stream.channel.read();
+  assertEquals(stream.events().filter((event) => event.endsWith("writable")), ["unwritable"]);
+}, { runs: 12 });

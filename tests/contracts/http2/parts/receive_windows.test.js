@@ -1,6 +1,7 @@
 import { assertEquals, assertGreater, assertLessOrEqual, assertThrows } from "#assert";
 import { ReceiveWindows } from "../../../../lib/http2/connection/receive_windows.ts";
-import { fc, property } from "../../../support/harness.js";
+import { TRANSITIONS } from "../../../../lib/http2/connection/stream_state.ts";
+import { fc, property, test } from "../../../support/harness.js";
 import { assertFault } from "../../../support/http2_peer.js";
 import { between } from "../../../support/http2_scenes.js";
 import { tableOf } from "./doubles.js";
@@ -52,3 +53,26 @@ property("a stream takes what the peer has credit for, which returns by halves a
     assertGreater(window + unread, initialWindowSize / 2);
   }
 }, { runs: 60 });
+
+test("a window that shrinks by all its due credit sends no update, and is given up once read", () => {
+  const { output, accept } = tableOf("server");
+  const reclaimed = [];
+  const growth = {
+    begin: () => ({ extraBytes: 100 }),
+    review: (_growth, _size, returning) => -returning,
+    reclaim: ({ extraBytes }) => reclaimed.push(extraBytes),
+  };
+  const windows = new ReceiveWindows(output, { initialWindowSize: 100 }, 65_535, growth);
+  const stream = accept(1);
+  for (const credit of [["WINDOW_UPDATE 1 100"], []]) {
+    windows.chargeStream(stream, 100);
+    windows.countRead(stream, 100);
+    assertEquals(output.heard(), credit);
+  }
+  windows.chargeStream(stream, 2);
+  stream.advance(TRANSITIONS.endReceived);
+  for (const expected of [[], [100]]) {
+    windows.countRead(stream, 1);
+    assertEquals(reclaimed, expected);
+  }
+});

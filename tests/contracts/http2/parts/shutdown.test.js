@@ -2,7 +2,7 @@ import { assert, assertEquals, assertFalse } from "#assert";
 import { Pings } from "../../../../lib/http2/connection/pings.ts";
 import { Shutdown } from "../../../../lib/http2/connection/shutdown.ts";
 import { Http2GoAwayFrame } from "../../../../lib/http2/mod.ts";
-import { fc, property } from "../../../support/harness.js";
+import { fc, property, test } from "../../../support/harness.js";
 import { assertFault, times } from "../../../support/http2_peer.js";
 import { between, some } from "../../../support/http2_scenes.js";
 import { codeName, MAX_31_BITS } from "../../../support/http2_wire.js";
@@ -82,3 +82,37 @@ property("the peer's GOAWAY is told first, and then fails the streams that it le
     else assert(assertFault(cause, "REFUSED_STREAM", codeName(code)).retryable);
   }
 }, { runs: 30 });
+
+property("the application's warning holds the close until it closes or names a last stream", [
+  fc.constantFrom("close", "retire", "write"),
+], (method) => {
+  const { shutdown, output } = shutdownOf("server");
+  const warning = new Http2GoAwayFrame(MAX_31_BITS, 0);
+  shutdown.write(warning);
+  assertFalse(shutdown.advance());
+  if (method === "write") shutdown.write(new Http2GoAwayFrame(0, 0));
+  else shutdown[method](0, false);
+  assert(shutdown.advance());
+  assertEquals(output.heard(), [WARNING[0], "GOAWAY 0 NO_ERROR"]);
+  shutdown.write(warning);
+  assertEquals([output.heard(), shutdown.advance()], [["GOAWAY 0 NO_ERROR"], true]);
+}, { runs: 3, examples: [["close"], ["retire"], ["write"]] });
+
+test("a PING that returns after the last stream was named causes no further GOAWAY", () => {
+  const { shutdown, output, pings } = shutdownOf("server");
+  shutdown.close(0, true);
+  shutdown.write(new Http2GoAwayFrame(0, 0));
+  pings.answered(1n);
+  shutdown.advance();
+  assertEquals(output.heard(), [...WARNING, "GOAWAY 0 NO_ERROR"]);
+});
+
+test("the peer's GOAWAY stays the reason for refusing streams when we close too", () => {
+  const { shutdown, table } = shutdownOf("client");
+  shutdown.receive(new Http2GoAwayFrame(0, 0), () => {});
+  shutdown.retire(0, false);
+  assertEquals([table.refusal, shutdown.deadline], [
+    "The peer sent GOAWAY with NO_ERROR",
+    Infinity,
+  ]);
+});

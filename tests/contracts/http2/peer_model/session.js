@@ -55,11 +55,13 @@ export class Session {
       streamCount: codec.streamCount,
       accepted: peer.accepted.length,
       canOpenStreams: codec.canOpenStreams(),
+      parentErrors: peer.parent.errors,
       closes: peer.closes.map((cause) => cause && wire.codeName(cause.code)),
     }, {
       streamCount: model.open.length,
       accepted: model.server ? model.streams.length : 0,
       canOpenStreams: !model.draining,
+      parentErrors: peer.closes.filter((cause) => cause !== null),
       closes: model.end ? [model.end.code] : [],
     });
   }
