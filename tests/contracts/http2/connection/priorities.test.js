@@ -223,3 +223,27 @@ test("a PRIORITY_UPDATE that RFC 9218 forbids ends the connection", () => {
     peer.send(frame).assertConnectionError(code, "PRIORITY_UPDATE");
   }
 });
+
+property("a push, and a client's own request, have the priority of their header", [
+  priorities,
+], (priority) => {
+  const fields = { ...GET, priority: spell(priority) };
+  const pushed = get(connected("server")).channel.push(fields);
+  assertEquals([pushed.priority, connected("client").request(fields).channel.priority], [
+    priority,
+    priority,
+  ]);
+}, { runs: 10 });
+
+property(
+  "trailers leave a priority that was set after the head as it is",
+  [priorities],
+  (priority) => {
+    const { channel } = get(connected("server"));
+    channel.write(head({ ...OK, priority: `u=${7 - priority.urgency}` }));
+    channel.setPriority(priority);
+    channel.write(head({ a: "b" }, true));
+    assertEquals(channel.priority, priority);
+  },
+  { runs: 5 },
+);

@@ -148,3 +148,13 @@ property("a request that is answered with a 431 costs as much as a reset", [
   oversized();
   assertFault(peer.closes[0], "ENHANCE_YOUR_CALM", "maxResetBurst");
 }, { runs: 10 });
+
+property("a stream that is reset for its unread frames costs as much as any reset", [
+  burst,
+], (maxResetBurst) => {
+  const peer = connected("server", { maxResetBurst, maxUnreadFrames: 0 });
+  const overfill = () => peer.send(wire.frame(99, 0, peer.open({ autoRead: false }).id));
+  times(maxResetBurst, overfill);
+  assert(peer.codec.canOpenStreams());
+  assertFault(overfill().closes[0], "ENHANCE_YOUR_CALM", "maxResetBurst");
+}, { runs: 10 });

@@ -276,3 +276,16 @@ test("a run of requests does not move the transport's timer", () => {
   const wakes = new Set(times(500, () => (finish(peer.advance(1), peer.open()), peer.wakeAt)));
   assertEquals([...wakes], [4001]);
 });
+
+property("the wait for a body begins at our 100, and no later head restarts it", [
+  withPauses,
+], ([stallTimeoutMillis, [before = 1, after = 1]]) => {
+  const peer = connected("server", { stallTimeoutMillis });
+  const stream = peer.request({ ...POST, expect: "100-continue" });
+  peer.advance(before);
+  stream.channel.writeAndFlush(head({ ":status": 100 }));
+  peer.advance(after);
+  stream.channel.writeAndFlush(head(OK));
+  assertEquals(peer.advance(stallTimeoutMillis - after - 1).heard(), ["HEADERS 1", "HEADERS 1"]);
+  peer.advance(1).assertStreamError(stream, "CANCEL", "stallTimeoutMillis");
+}, { runs: 15 });

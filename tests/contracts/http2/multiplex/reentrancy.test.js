@@ -177,3 +177,22 @@ test("a stream's place is free by its channelInactive, so the next request can s
   );
   assertEquals(peer.send(wire.data(1, 0, END)).heard(), ["DATA 1 0 END", "HEADERS 3 END"]);
 });
+
+inBothRoles("a close from the callback of each of many parting writes does not recurse", [
+  fc.integer({ min: 2, max: 50 }),
+], (role, count) => {
+  const peer = connected(role);
+  const { channel } = peer.open();
+  let depth = 0, deepest = 0;
+  const closeAgain = (error) => {
+    if (error !== null) return;
+    deepest = Math.max(deepest, ++depth);
+    channel.close();
+    depth--;
+  };
+  peer.codec.pauseOutput();
+  times(count, () => channel.writeAndFlush(body(1), closeAgain));
+  channel.close();
+  peer.codec.resumeOutput();
+  assertEquals([deepest, peer.heard().at(-1)], [1, "RST_STREAM 1 CANCEL"]);
+}, { runs: 5 });

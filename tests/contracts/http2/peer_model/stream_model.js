@@ -95,6 +95,9 @@ export class StreamModel {
     this.closedBy = closedBy;
     this.failure = code && { code, retryable };
     for (const write of this.waiting) write.outcome = "failed";
+    // Nothing else would show the failure of a stream that arrived whole and is unwritable already.
+    const silent = closedBy === "given up" && this.theirs.ended && !this.writable;
+    if (silent && this.unread.length > 0) this.events.push(`event ${code}`);
     this.#deliver();
   }
 
