@@ -108,9 +108,7 @@ async function measure(
     }
     const each = (name: keyof Memory): string =>
       ((after[name] - before[name]) / count / 1000).toFixed(1);
-    return `| ${protocol}${tls ? ", TLS" : ""} | ${each("heap")} | ${
-      each("resident")
-    } |`;
+    return `| ${protocol}${tls ? ", TLS" : ""} | ${each("heap")} | ${each("resident")} |`;
   } finally {
     child.kill();
     for (const socket of sockets) socket.destroy();

@@ -9,9 +9,14 @@ import type {
 /** How a socket that listens on "::" shows an IPv4 peer. */
 const MAPPED_PREFIX = /^::ffff:(?=\d+\.)/;
 
-function remoteAddress({ remoteAddress, remotePort }: Socket): RemoteAddress {
-  if (!remoteAddress || !remotePort) return { transport: "unix", hostname: "", port: 0 };
-  return { transport: "tcp", hostname: remoteAddress.replace(MAPPED_PREFIX, ""), port: remotePort };
+/** Where a socket's peer is, or null if it has reset the connection and the system has forgotten. */
+export function locatePeer(
+  { remoteAddress, remotePort: port }: Socket,
+  transport: RemoteAddress["transport"],
+): RemoteAddress | null {
+  if (transport === "unix") return { transport, hostname: "", port: 0 };
+  if (!remoteAddress || !port) return null;
+  return { transport, hostname: remoteAddress.replace(MAPPED_PREFIX, ""), port };
 }
 
 function clientCertificate(socket: Socket | TLSSocket): ClientCertificate | null {
@@ -30,10 +35,11 @@ function clientCertificate(socket: Socket | TLSSocket): ClientCertificate | null
 /** What handlers are told of a connection. It is frozen, since all of its requests share it. */
 export function describeConnection(
   socket: Socket,
+  remoteAddr: RemoteAddress,
   protocol: ConnectionInfo["protocol"],
 ): ConnectionInfo {
   return Object.freeze({
-    remoteAddr: Object.freeze(remoteAddress(socket)),
+    remoteAddr: Object.freeze(remoteAddr),
     protocol,
     clientCertificate: clientCertificate(socket),
   });

@@ -2,6 +2,7 @@ import type { SecureContextOptions } from "node:tls";
 import { checkObject } from "../internal/arguments.ts";
 import type { Http2Server } from "../transport/node/listen.ts";
 import { Listener } from "../transport/node/listener.ts";
+import { locatePeer } from "./describe_connection.ts";
 import { checkServeOptions, type ServeOptions } from "./serve_options.ts";
 import { LATE_START_MILLIS, ServedConnection } from "./served_connection.ts";
 import { createService } from "./service.ts";
@@ -32,9 +33,14 @@ export async function serve(options: ServeOptions): Promise<Server> {
   checkServeOptions(options);
   const service = createService(options);
   const { maxConnections, handshakeTimeoutMillis, gracefulShutdownTimeoutMillis } = service.limits;
+  const transport = options.path === undefined ? "tcp" : "unix";
   const listener = new Listener({
     tls: options.tls,
-    accept: (socket) => new ServedConnection(socket, service),
+    accept(socket) {
+      const peer = locatePeer(socket, transport);
+      // Its request could still be read, but no handler should get one from an unknown address.
+      return peer && new ServedConnection(socket, peer, service);
+    },
     maxConnections,
     handshakeTimeoutMillis,
     gracefulShutdownTimeoutMillis,

@@ -6,7 +6,7 @@ import type { TLSSocket } from "node:tls";
 import { alarm } from "../internal/alarm.ts";
 import { Http2Error, Http2Exception, Http2MultiplexCodec } from "../http2/mod.ts";
 import { exceeds, TLS_UPGRADE_PROTOCOL_NAME } from "../http2/internal.ts";
-import { connectionInfoKey } from "../transport/connection_info.ts";
+import { connectionInfoKey, type RemoteAddress } from "../transport/connection_info.ts";
 import type { Accepted } from "../transport/node/listener.ts";
 import { attachSocket } from "../transport/node/socket.ts";
 import { enforceTlsRules } from "../transport/node/tls_rules.ts";
@@ -30,6 +30,7 @@ const ignore = (): void => {};
 /** One accepted socket: which protocol it speaks, and the wait for its first request. */
 export class ServedConnection implements Accepted, ParserClient {
   readonly #socket: Socket;
+  readonly #peer: RemoteAddress;
   readonly #service: Service;
   /** Null until the protocol is known, and once the socket has gone to `onUpgrade`. */
   #protocol: Http2MultiplexCodec | Http1Connection | null = null;
@@ -37,8 +38,9 @@ export class ServedConnection implements Accepted, ParserClient {
   #expireAfter: ((millis: number) => void) | null = alarm(() => this.#expire());
   #isClosing = false;
 
-  constructor(socket: Socket, service: Service) {
+  constructor(socket: Socket, peer: RemoteAddress, service: Service) {
     this.#socket = socket;
+    this.#peer = peer;
     this.#service = service;
     const { firstRequestTimeoutMillis, idleTimeoutMillis } = service.limits;
     this.#expireAfter?.(Math.min(firstRequestTimeoutMillis, idleTimeoutMillis));
@@ -92,7 +94,8 @@ export class ServedConnection implements Accepted, ParserClient {
       attachSocket(this.#protocol, socket);
     } else {
       socket.setNoDelay(true);
-      this.#protocol = new Http1Connection(socket, responder, limits);
+      const info = describeConnection(socket, this.#peer, "http/1.1");
+      this.#protocol = new Http1Connection(socket, info, responder, limits);
       parser.parse(socket, this);
     }
     if (this.#isClosing) this.#protocol.close();
@@ -108,7 +111,7 @@ export class ServedConnection implements Accepted, ParserClient {
         return setUp(streamHandler, channel);
       },
     });
-    codec.attr(connectionInfoKey()).set(describeConnection(this.#socket, "h2"));
+    codec.attr(connectionInfoKey()).set(describeConnection(this.#socket, this.#peer, "h2"));
     codec.pipeline.addLast(errorHandler);
     return codec;
   }

@@ -1,5 +1,10 @@
-import { type ChannelHandler, type Http2Connection, Http2Exception } from "../http2/mod.ts";
-import type { Http2Options, Http2StreamHandler } from "../http2/mod.ts";
+import {
+  type ChannelHandler,
+  type Http2Connection,
+  Http2Exception,
+  type Http2Options,
+  type Http2StreamHandler,
+} from "../http2/mod.ts";
 import { responderHandler } from "../fetch/server.ts";
 import type { Responder } from "../fetch/server_exchange.ts";
 import { type ConnectionInfo, connectionInfoKey } from "../transport/connection_info.ts";
@@ -61,10 +66,10 @@ export function createService(options: ServeOptions): Service {
   }
 
   const responder = { respond: isolated(fetch), onError: report, maxBodySize };
-  const overrides = { idleTimeoutMillis, stallTimeoutMillis };
+  const trimHeaderValues = options.trimHeaderValues ?? true;
   return {
     limits,
-    codecOptions: { ...{ trimHeaderValues: true }, ...options, ...overrides },
+    codecOptions: { ...options, idleTimeoutMillis, stallTimeoutMillis, trimHeaderValues },
     responder,
     streamHandler: streamHandlerOf(options, responder),
     errorHandler: {

@@ -7,9 +7,9 @@ import type { ConnectionInfo } from "../../transport/connection_info.ts";
 import { endSocket } from "../../transport/node/socket.ts";
 import { refuse } from "../../transport/node/upgrade.ts";
 import { Refusal } from "../../transport/node/upgrade_request.ts";
-import { describeConnection } from "../describe_connection.ts";
 import type { ServeLimits } from "../serve_options.ts";
 import { readHead } from "./request_head.ts";
+import { enforcePauses } from "./tls_backpressure.ts";
 import { Http1Wire, type WireOwner } from "./wire.ts";
 
 /**
@@ -39,19 +39,26 @@ export class Http1Connection implements WireOwner {
   readonly #waiting: ServerResponse[] = [];
   /** One timer serves every deadline, and no request touches it. */
   readonly #checkAfter = alarm(() => this.#check());
+  readonly #stopEnforcingPauses: (() => void) | undefined;
   #current: Http1Wire | null = null;
   #state: State = "open";
   #idleSince = performance.now();
   /** When an open connection starts to close, or a closing one is cut off. */
   #stateEndsAt: number;
 
-  constructor(socket: Socket, responder: Responder<ConnectionInfo>, limits: ServeLimits) {
+  constructor(
+    socket: Socket,
+    info: ConnectionInfo,
+    responder: Responder<ConnectionInfo>,
+    limits: ServeLimits,
+  ) {
     this.#socket = socket;
     this.#scheme = "encrypted" in socket ? "https" : "http";
-    this.#info = describeConnection(socket, "http/1.1");
+    this.#info = info;
     this.#responder = responder;
     this.#limits = limits;
     this.#stateEndsAt = this.#idleSince + limits.maxConnectionAgeMillis;
+    this.#stopEnforcingPauses = enforcePauses(socket);
     // The end of input is all that shows that a client has gone.
     socket.on("end", () => this.hangUp());
     socket.on("close", () => this.#stop("The connection was lost"));
@@ -75,6 +82,7 @@ export class Http1Connection implements WireOwner {
 
   /** Lets the socket go to another protocol. */
   release(): void {
+    this.#stopEnforcingPauses?.();
     this.#stop("The connection was upgraded");
   }
 

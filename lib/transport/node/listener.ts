@@ -23,8 +23,8 @@ export interface Accepted {
 
 export interface ListenerOptions {
   tls: TlsOptions | undefined;
-  /** Takes each socket, after its TLS handshake if there is one. */
-  accept(socket: Socket): Accepted;
+  /** Takes each socket, after its TLS handshake if there is one. Null turns it away. */
+  accept(socket: Socket): Accepted | null;
   maxConnections: number;
   handshakeTimeoutMillis: number;
   gracefulShutdownTimeoutMillis: number;
@@ -152,11 +152,11 @@ export class Listener {
   }
 
   #accept(socket: Socket): void {
-    if (!this.#takesHandshakes) {
+    const accepted = this.#takesHandshakes ? this.#options.accept(socket) : null;
+    if (accepted === null) {
       socket.destroy();
       return;
     }
-    const accepted = this.#options.accept(socket);
     this.#accepted.add(accepted);
     socket.on("close", () => {
       this.#accepted.delete(accepted);

@@ -4,6 +4,7 @@ import { setImmediate } from "node:timers";
 import type { Http2MultiplexCodec } from "../../http2/mod.ts";
 import { Linger } from "../linger.ts";
 import { ProcessHold } from "../process_hold.ts";
+import { writeChunks } from "./write_chunks.ts";
 
 /** Ends a socket's output, and destroys the socket if the peer does not close in time. */
 export function endSocket(socket: Duplex, manner: "orderly" | "faulty", hold?: ProcessHold): void {
@@ -45,12 +46,7 @@ export function attachSocket(codec: Http2MultiplexCodec, socket: Duplex): void {
   codec.attach({
     write(chunks) {
       if (!socket.writable) return;
-      if (chunks.length === 1) full = !socket.write(chunks[0]);
-      else {
-        socket.cork();
-        for (const chunk of chunks) full = !socket.write(chunk);
-        socket.uncork();
-      }
+      full = !writeChunks(socket, chunks);
       gather();
     },
     wakeAfter: hold.alarm(() => codec.tick()),

@@ -44,8 +44,7 @@ async function openHttp2({ url }, { tls } = {}) {
           get: () => seen.heads.find((head) => !(":status" in head)) ?? {},
         },
         send: {
-          value: (chunk) =>
-            channel.send(new Http2DataFrame(chunk)).catch(() => {}),
+          value: (chunk) => channel.send(new Http2DataFrame(chunk)).catch(() => {}),
         },
         end: {
           value: (trailers) =>
@@ -85,8 +84,7 @@ function openHttp1({ url }, { tls } = {}) {
         get text() {
           return Buffer.concat(seen.chunks).toString();
         },
-        send: (chunk) =>
-          new Promise((resolve) => outgoing.write(chunk, resolve)),
+        send: (chunk) => new Promise((resolve) => outgoing.write(chunk, resolve)),
         end(trailers) {
           if (trailers) outgoing.addTrailers(trailers);
           outgoing.end();
@@ -180,8 +178,7 @@ export async function handshake({ port }, options) {
   return watch(socket);
 }
 
-export const statuses = (text) =>
-  [...text.matchAll(/HTTP\/1\.1 (\d+)/g)].map(([, code]) => +code);
+export const statuses = (text) => [...text.matchAll(/HTTP\/1\.1 (\d+)/g)].map(([, code]) => +code);
 
 /** A body that makes `length` bytes as they are asked for, and counts them in `made`. */
 export function countedBody(length) {

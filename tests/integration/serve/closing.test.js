@@ -54,8 +54,7 @@ bothTest(
   "close() waits for a response that has begun, and for no idle client",
   async (open) => {
     const events = eventStream();
-    const fetch = ({ url }) =>
-      url.endsWith("/events") ? events.response : hello();
+    const fetch = ({ url }) => url.endsWith("/events") ? events.response : hello();
     const server = await serve({ fetch, ...FOREVER });
     using idle = await open(server);
     await idle.request();

@@ -6,8 +6,7 @@ import { test } from "../../support/harness.js";
 import { PREFACE } from "../../support/sockets.js";
 import { eventStream, hello, say, statuses } from "./clients.js";
 
-const head = (line, ...fields) =>
-  [`${line} HTTP/1.1`, "host: a", ...fields, "", ""].join("\r\n");
+const head = (line, ...fields) => [`${line} HTTP/1.1`, "host: a", ...fields, "", ""].join("\r\n");
 const CLOSE = "connection: close";
 
 /** A server that answers with the URL and body of each request, and keeps the `urls`. */
@@ -188,8 +187,7 @@ test("a first request that comes with its body in one piece meets backpressure",
     head("POST /", `content-length: ${2 ** 30}`) + piece,
   );
   let sent = 0;
-  const more = (error) =>
-    error || ++sent === 64 || peer.socket.write(piece, more);
+  const more = (error) => error || ++sent === 64 || peer.socket.write(piece, more);
   more();
   assert(await plateau(() => sent) < 32);
 });

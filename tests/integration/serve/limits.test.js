@@ -3,17 +3,9 @@ import { connect, serve } from "../../../lib/node/mod.ts";
 import { sleep, until } from "../../support/exchange.js";
 import { test } from "../../support/harness.js";
 import { freePort, PREFACE } from "../../support/sockets.js";
-import {
-  bothTest,
-  bytes,
-  countedBody,
-  eventStream,
-  hello,
-  say,
-} from "./clients.js";
+import { bothTest, bytes, countedBody, eventStream, hello, say } from "./clients.js";
 
-const measure = async (request) =>
-  new Response(String((await request.arrayBuffer()).byteLength));
+const measure = async (request) => new Response(String((await request.arrayBuffer()).byteLength));
 
 test("bad options are refused by serve(), which then holds no port", async () => {
   const port = await freePort();
@@ -55,8 +47,7 @@ test("bad options are refused by serve(), which then holds no port", async () =>
 });
 
 bothTest("every limit takes Infinity", async (open) => {
-  const names =
-    "maxConnections maxBodySize handshakeTimeoutMillis firstRequestTimeoutMillis " +
+  const names = "maxConnections maxBodySize handshakeTimeoutMillis firstRequestTimeoutMillis " +
     "idleTimeoutMillis stallTimeoutMillis maxConnectionAgeMillis gracefulShutdownTimeoutMillis";
   const limits = Object.fromEntries(
     names.split(" ").map((name) => [name, Infinity]),
@@ -188,8 +179,7 @@ bothTest(
   "an upload that stalls is ended after stallTimeoutMillis",
   async (open) => {
     const failure = Promise.withResolvers();
-    const fetch = (request) =>
-      request.text().catch(failure.resolve).then(hello);
+    const fetch = (request) => request.text().catch(failure.resolve).then(hello);
     await using server = await serve({ fetch, stallTimeoutMillis: 100 });
     using client = await open(server);
     const seen = client.start("/", { method: "POST" });

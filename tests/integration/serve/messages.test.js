@@ -68,8 +68,7 @@ bothTest("Hono's getConnInfo gives the peer's address", async (open) => {
 });
 
 bothTest("a body and its trailers come back whole", async (open) => {
-  const fetch = (request) =>
-    withTrailers(new Response(request.body), () => readTrailers(request));
+  const fetch = (request) => withTrailers(new Response(request.body), () => readTrailers(request));
   await using server = await serve({ fetch });
   using client = await open(server);
   const body = noise(3_000_000);
@@ -85,8 +84,7 @@ bothTest(
   "trailers that are announced follow a body of declared length",
   async (open) => {
     const headers = { "content-length": "5", "trailer": "x-sum" };
-    const fetch = () =>
-      withTrailers(new Response("hello", { headers }), { "x-sum": "7" });
+    const fetch = () => withTrailers(new Response("hello", { headers }), { "x-sum": "7" });
     await using server = await serve({ fetch });
     using client = await open(server);
     const { text, trailers } = await client.request();
@@ -100,8 +98,7 @@ bothTest(
   async (open) => {
     const body = noise(3_000_000);
     const headers = { "content-disposition": 'inline; filename="é"' };
-    const fetch = ({ method }) =>
-      new Response(method === "GET" ? body : null, { headers });
+    const fetch = ({ method }) => new Response(method === "GET" ? body : null, { headers });
     await using server = await serve({ fetch });
     using client = await open(server);
     for (const method of ["GET", "HEAD"]) {
@@ -118,8 +115,7 @@ bothTest(
 bothTest(
   "a head leaves before the first chunk of a body that is slow to start",
   async (open) => {
-    const fetch = () =>
-      new Response(new ReadableStream(), { headers: { "x-a": "é" } });
+    const fetch = () => new Response(new ReadableStream(), { headers: { "x-a": "é" } });
     await using server = await serve({ fetch });
     using client = await open(server);
     const seen = client.start();
@@ -252,8 +248,7 @@ bothTest(
   async (open) => {
     const { error } = console;
     const logged = [];
-    console.error = (...parts) =>
-      logged.push(parts.filter((part) => part instanceof Error).join());
+    console.error = (...parts) => logged.push(parts.filter((part) => part instanceof Error).join());
     try {
       const fail = (message) => () => Promise.reject(new Error(message));
       await using server = await serve({

@@ -17,9 +17,7 @@ const PRELUDE = `Promise.withResolvers = () => {
 
 folderTest("the tests of serve pass on Node 20", (folder) => {
   const tests = readdirSync(import.meta.dirname)
-    .filter((name) =>
-      name.endsWith(".test.js") && !LEFT_OUT.includes(name.split(".")[0])
-    )
+    .filter((name) => name.endsWith(".test.js") && !LEFT_OUT.includes(name.split(".")[0]))
     .map((name) => `tests/integration/serve/${name}`);
   write(folder, {
     "package.json": JSON.stringify({
@@ -29,8 +27,7 @@ folderTest("the tests of serve pass on Node 20", (folder) => {
     "prelude.js": PRELUDE,
   });
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
-  const flags =
-    "--ignoreConfig --allowJs --noCheck --rewriteRelativeImportExtensions " +
+  const flags = "--ignoreConfig --allowJs --noCheck --rewriteRelativeImportExtensions " +
     "--target es2022 --module nodenext --rootDir . --outDir";
   run(
     ROOT,

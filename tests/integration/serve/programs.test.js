@@ -8,16 +8,9 @@ import { until } from "../../support/exchange.js";
 import { assertBytes, noise } from "../../support/noise.js";
 import { programTest } from "../../support/programs.js";
 import { startNginx } from "../pool/nginx.js";
-import {
-  bothTest,
-  CLIENTS,
-  eventStream,
-  handshake,
-  statuses,
-} from "./clients.js";
+import { bothTest, CLIENTS, eventStream, handshake, statuses } from "./clients.js";
 
-const curl = (...args) =>
-  run("curl", "--silent", "--show-error", "--insecure", ...args);
+const curl = (...args) => run("curl", "--silent", "--show-error", "--insecure", ...args);
 const nginxTest = (name, body) => programTest("nginx", name, body);
 
 async function describe(request, { protocol }) {
@@ -82,16 +75,14 @@ programTest(
 for (
   const [name, directives] of Object.entries({
     "as it comes": "",
-    "with HTTP/1.1 and no buffering":
-      `proxy_http_version 1.1; proxy_set_header connection "";
+    "with HTTP/1.1 and no buffering": `proxy_http_version 1.1; proxy_set_header connection "";
       proxy_buffering off; proxy_request_buffering off;`,
   })
 ) {
   nginxTest(
     `nginx's proxy_pass, ${name}, carries a large body there and back`,
     async () => {
-      const fetch = async (request) =>
-        new Response(await request.arrayBuffer());
+      const fetch = async (request) => new Response(await request.arrayBuffer());
       await using server = await serve({ fetch });
       await using nginx = await startNginx(
         `location / { proxy_pass ${server.url}; ${directives} }`,
@@ -108,9 +99,7 @@ bothTest(
   async (_open, protocol) => {
     await using server = await serve({ fetch: describe });
     const kind = protocol === "h2" ? "grpc" : "proxy";
-    const upstream = `${
-      protocol === "h2" ? "grpc" : "http"
-    }://127.0.0.1:${server.port}`;
+    const upstream = `${protocol === "h2" ? "grpc" : "http"}://127.0.0.1:${server.port}`;
     await using nginx = await startNginx(
       `location / { ${kind}_pass ${upstream}; ${kind}_set_header x-a "b $http_absent"; }`,
     );
@@ -148,8 +137,7 @@ nginxTest(
   },
 );
 
-const PAGE =
-  `<!doctype html><form method="post" action="/greet" enctype="multipart/form-data">
+const PAGE = `<!doctype html><form method="post" action="/greet" enctype="multipart/form-data">
   <input name="name"><button>Send</button></form><output></output>
   <script>
     new EventSource("/events").onmessage = ({ data }) => document.querySelector("output").append(data);

@@ -8,15 +8,13 @@ import { test } from "../../support/harness.js";
 import { CLIENTS, hello, say } from "./clients.js";
 
 const typed = (type) => ({ headers: { "content-type": type } });
-const answer = (context) =>
-  context.writeAndFlush(new Http2HeadersFrame({ ":status": 299 }, true));
+const answer = (context) => context.writeAndFlush(new Http2HeadersFrame({ ":status": 299 }, true));
 
 for (
   const [form, wrap] of Object.entries({
     "an object": (handler) => handler,
     "a function that gives one": (handler) => () => handler,
-    "a function that adds one": (handler) => (channel) =>
-      channel.pipeline.addLast(handler),
+    "a function that adds one": (handler) => (channel) => channel.pipeline.addLast(handler),
   })
 ) {
   test(`only gRPC's content type goes to grpc, given as ${form}`, async () => {

@@ -1,12 +1,8 @@
 import { X509Certificate } from "node:crypto";
-import {
-  assertEquals,
-  assertMatch,
-  assertRejects,
-  assertThrows,
-} from "#assert";
+import { assertEquals, assertLessOrEqual, assertMatch, assertRejects, assertThrows } from "#assert";
 import { serve } from "../../../lib/node/mod.ts";
 import { identity, tlsTest } from "../../support/certificates.js";
+import { plateau, until } from "../../support/exchange.js";
 import { assertBytes, noise } from "../../support/noise.js";
 import { PREFACE } from "../../support/sockets.js";
 import { bothTest, handshake, hello, say } from "./clients.js";
@@ -154,3 +150,23 @@ tlsTest(
     }
   },
 );
+
+tlsTest("an HTTP/1.1 request over TLS is taken no faster than it is read", async () => {
+  const reading = Promise.withResolvers();
+  const fetch = async (request) => {
+    await reading.promise;
+    return new Response(`<${(await request.arrayBuffer()).byteLength}>`);
+  };
+  await using server = await serve({ fetch, tls: identity(), maxBodySize: Infinity });
+  using peer = await handshake(server);
+  const piece = new Uint8Array(2 ** 20);
+  const pieces = 48;
+  let sent = 0;
+  const more = (error) => error || sent++ === pieces || peer.socket.write(piece, more);
+  const length = pieces * piece.length;
+  peer.socket.write(`POST / HTTP/1.1\r\nhost: a\r\ncontent-length: ${length}\r\n\r\n`, more);
+  const held = await plateau(() => sent);
+  reading.resolve();
+  await until(() => peer.text.endsWith(`<${length}>`));
+  assertLessOrEqual(held, pieces / 2);
+});

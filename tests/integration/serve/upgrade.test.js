@@ -8,11 +8,9 @@ import { test } from "../../support/harness.js";
 import { PREFACE } from "../../support/sockets.js";
 import { CLIENTS, handshake, hello, say, statuses } from "./clients.js";
 
-const H2C =
-  "upgrade: h2c\r\nconnection: upgrade, http2-settings\r\nhttp2-settings: AAMAAABk\r\n";
+const H2C = "upgrade: h2c\r\nconnection: upgrade, http2-settings\r\nhttp2-settings: AAMAAABk\r\n";
 const OTHER = "upgrade: other\r\nconnection: upgrade\r\n";
-const ask = (fields, body = "") =>
-  `POST / HTTP/1.1\r\nhost: a\r\n${fields}\r\n${body}`;
+const ask = (fields, body = "") => `POST / HTTP/1.1\r\nhost: a\r\n${fields}\r\n${body}`;
 const fetch = async (request, { protocol }) =>
   new Response(`<${protocol} ${await request.text()}>`);
 

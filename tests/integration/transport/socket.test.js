@@ -62,8 +62,9 @@ test("a server that stops reading its socket holds the client's handler back", a
 });
 
 test("an unread echo holds its own upload to the windows, and no other stream", async () => {
-  await using server = await listen({ handler: router });
-  await using client = await connect(server.url);
+  // Windows that are set do not grow.
+  await using server = await listen({ handler: router, initialWindowSize: 262_144 });
+  await using client = await connect(server.url, { initialWindowSize: 4_194_304 });
   const handler = source(requestHead("/echo", { ":method": "POST" }), LENGTH);
   const channel = new Http2StreamChannelBootstrap(client, { autoRead: false }).open(handler);
   assertLessOrEqual(await plateau(() => handler.written), 5_000_000);
