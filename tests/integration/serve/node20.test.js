@@ -15,7 +15,7 @@ const PRELUDE = `Promise.withResolvers = () => {
   return made;
 };`;
 
-folderTest("the tests of serve pass on Node 20", (folder) => {
+folderTest("the tests of serve pass on Node 20", async (folder) => {
   const tests = readdirSync(import.meta.dirname)
     .filter((name) => name.endsWith(".test.js") && !LEFT_OUT.includes(name.split(".")[0]))
     .map((name) => `tests/integration/serve/${name}`);
@@ -44,6 +44,6 @@ folderTest("the tests of serve pass on Node 20", (folder) => {
     "--test",
     "--test-concurrency=4",
   ];
-  const output = run(folder, node20, ...options, ...tests);
+  const output = await run(folder, node20, ...options, ...tests);
   assertMatch(output, /^# pass \d{3}$/m);
 }, needsNode20);
