@@ -29,7 +29,7 @@ folderTest("the tests of serve pass on Node 20", async (folder) => {
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
   const flags = "--ignoreConfig --allowJs --noCheck --rewriteRelativeImportExtensions " +
     "--target es2022 --module nodenext --rootDir . --outDir";
-  run(
+  await run(
     ROOT,
     "tsc",
     ...flags.split(" "),
