@@ -2,7 +2,7 @@ import { deferred } from "../internal/deferred.ts";
 import { joinChunks, quietly } from "./chunks.ts";
 import { fillHeaders } from "./headers.ts";
 import { fetchTakesByob } from "./runtime.ts";
-import { keepTrailers, type Message, type Trailers } from "./trailers.ts";
+import { keepTrailers, type Message } from "./trailers.ts";
 import type { HeaderField, Inflow } from "./wire.ts";
 
 /** How much of a body is read for one who asks for its trailers without having read it. */
@@ -42,8 +42,8 @@ const CLOSED: State = { name: "closed" };
 export class BodyReceiver {
   readonly stream: ReadableStream<Uint8Array>;
   readonly #inflow: Inflow;
-  readonly #ended = deferred<Headers>();
-  readonly #trailers: Trailers;
+  readonly #trailers = deferred<Headers>();
+  #forgetTrailers: (() => void) | null = null;
   #controller!: Controller;
   #state = OPEN;
   /** How much more may be taken unasked. Null until the trailers have been asked for. */
@@ -56,15 +56,15 @@ export class BodyReceiver {
    */
   constructor(inflow: Inflow, takesByob: boolean, onCancel: (reason: unknown) => void) {
     this.#inflow = inflow;
-    this.#trailers = { headers: quietly(this.#ended.promise), onAsk: () => this.#readOn() };
+    quietly(this.#trailers.promise);
     this.stream = createStream(takesByob, {
       start: (controller) => {
         this.#controller = controller;
       },
       pull: () => this.#pull(),
       cancel: (reason) => {
-        this.#leaveOpen(CLOSED);
-        this.#ended.reject(reason);
+        this.#state = CLOSED;
+        this.#trailers.reject(reason);
         onCancel(reason);
       },
     });
@@ -83,7 +83,8 @@ export class BodyReceiver {
 
   /** Makes the body's trailers those of `message`. */
   belongTo(message: Message): void {
-    keepTrailers(message, this.#trailers);
+    const trailers = { headers: this.#trailers.promise, onAsk: () => this.#readOn() };
+    this.#forgetTrailers = keepTrailers(message, trailers);
   }
 
   data(chunks: readonly Uint8Array[]): void {
@@ -104,35 +105,33 @@ export class BodyReceiver {
   end(trailers: readonly HeaderField[]): void {
     if (!this.isOpen) return;
     const headers = fillHeaders(new Headers(), trailers);
-    this.#leaveOpen(CLOSED);
+    this.#state = CLOSED;
     closeBytes(this.#controller);
-    this.#ended.resolve(headers);
+    this.#trailers.resolve(headers);
+    // To have no entry is to have no trailers, and V8 keeps what a WeakMap's entry leads to, here
+    // the whole exchange, until a major collection.
+    if (trailers.length === 0) this.#forgetTrailers?.();
   }
 
   /** Fails the body once what has arrived has been read. */
   cut(reason: unknown): void {
     if (!this.isOpen) return;
     if (this.#controller.desiredSize === 0) return this.fail(reason);
-    this.#leaveOpen({ name: "cut", reason });
-    this.#ended.reject(reason);
+    this.#state = { name: "cut", reason };
+    this.#trailers.reject(reason);
   }
 
   /** Fails the body now, and drops what is unread. */
   fail(reason: unknown): void {
     if (this.#state === CLOSED) return;
-    this.#leaveOpen(CLOSED);
+    this.#state = CLOSED;
     this.#controller.error(reason);
-    this.#ended.reject(reason);
-  }
-
-  #leaveOpen(state: State): void {
-    this.#state = state;
-    this.#trailers.onAsk = null;
+    this.#trailers.reject(reason);
   }
 
   #readOn(): void {
     this.#readAhead ??= TRAILERS_READ_AHEAD;
-    if (this.#readAhead > 0) this.#inflow.resume();
+    if (this.isOpen && this.#readAhead > 0) this.#inflow.resume();
   }
 
   #pull(): void {

@@ -13,7 +13,7 @@ import { NO_FIELDS } from "./headers.ts";
 import type { AfterHead, HeaderField, Inflow, Outflow } from "./wire.ts";
 
 // Frames that are read together go on as one chunk, which costs less, once they reach these sizes
-// at the latest. The first is small, since a client reads it before anyone has asked for it.
+// at the latest. The first is small, since it is read before anyone has asked for it.
 const FIRST_BATCH_BYTES = 16_384;
 const BATCH_BYTES = 262_144;
 
@@ -30,6 +30,12 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
   protected context!: ChannelHandlerContext;
   protected channel!: Http2StreamChannel;
   #headRead = false;
+  /**
+   * Set from the head until the first chunks, or the end of its run of frames. A pause waits for
+   * that, since a short body that comes with its head costs far more if it has to queue.
+   */
+  #withHead = false;
+  #paused = false;
   /** The content of the DATA frames that have been read and not passed on. */
   #chunks: Uint8Array[] = [];
   /** How many more bytes may join them. */
@@ -67,11 +73,13 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
     const [first] = fields;
     if (first?.name === ":status" && first.value.startsWith("1")) return;
     this.#headRead = true;
+    this.#withHead = true;
     return this.onHead(frame.headers, frame.endStream);
   }
 
   channelReadComplete(): Work | void {
     if (this.#chunks.length > 0) return this.#passChunks(false);
+    this.#leaveHead();
   }
 
   exceptionCaught(_context: unknown, error: unknown): Work | void {
@@ -89,10 +97,12 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
   }
 
   pause(): void {
-    if (!this.#draining) this.channel.config.setAutoRead(false);
+    this.#paused = true;
+    if (!this.#draining && !this.#withHead) this.channel.config.setAutoRead(false);
   }
 
   resume(): void {
+    this.#paused = false;
     this.channel.config.setAutoRead(true);
   }
 
@@ -127,7 +137,14 @@ export abstract class MessageChannel implements ChannelHandler, Inflow, Outflow 
     else this.channel.write(frame);
   }
 
+  #leaveHead(): void {
+    if (!this.#withHead) return;
+    this.#withHead = false;
+    if (this.#paused) this.pause();
+  }
+
   #passChunks(isLast: boolean): Work | void {
+    this.#leaveHead();
     const chunks = this.#chunks;
     this.#chunks = [];
     this.#batchRoom = BATCH_BYTES;

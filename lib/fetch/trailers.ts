@@ -12,20 +12,25 @@ export type TrailersInit =
 export type Message = { readonly body?: unknown };
 
 /** The trailers that follow a body. */
-export interface Trailers {
+interface Trailers {
   readonly headers: Promise<Headers>;
-  /**
-   * Hears that the application is waiting for them. Clear it when done: V8 keeps the values of a
-   * WeakMap through minor collections, and with this it would keep a whole exchange.
-   */
-  onAsk: (() => void) | null;
+  /** Hears that the application is waiting for them. */
+  onAsk?(): void;
 }
 
 const trailersByOwner: WeakMap<object, Trailers> = /* @__PURE__ */ new WeakMap();
 
-/** Frameworks put a body in a new message, and `clone()` puts a new body in the old message. */
-export function keepTrailers(message: Message, trailers: Trailers): void {
-  trailersByOwner.set(message, trailers).set(message.body ?? message, trailers);
+/**
+ * Files trailers under a message and its body: frameworks put a body in a new message, and
+ * `clone()` puts a new body in the old one. Gives a function that takes them out again.
+ */
+export function keepTrailers(message: Message, trailers: Trailers): () => void {
+  const body = message.body ?? message;
+  trailersByOwner.set(message, trailers).set(body, trailers);
+  return () => {
+    trailersByOwner.delete(message);
+    trailersByOwner.delete(body);
+  };
 }
 
 function lookUp(message: Message): Trailers | undefined {
@@ -99,7 +104,7 @@ export function withTrailers<M extends Request | Response>(
     : new Response(body, message);
   const give = async (): Promise<Headers> =>
     new Headers(await (typeof trailers === "function" ? trailers() : trailers));
-  keepTrailers(copy, { headers: quietly(ended.then(give)), onAsk: null });
+  keepTrailers(copy, { headers: quietly(ended.then(give)) });
   if (message instanceof Request) keepAlive(copy, message);
   else if (hasDecodedBody(message, message.headers.get("content-encoding") ?? "")) {
     markDecoded(copy);
