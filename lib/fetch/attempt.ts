@@ -23,6 +23,7 @@ import { KeptStream } from "./kept_stream.ts";
 import { MessageChannel } from "./message_channel.ts";
 import type { Content } from "./request_parts.ts";
 import { bytesLoseByob, fetchTakesByob } from "./runtime.ts";
+import { StreamReader } from "./stream_reader.ts";
 import type { AfterHead, HeaderField } from "./wire.ts";
 
 /** Methods whose requests say that they have no body, since a server may otherwise refuse them. */
@@ -220,10 +221,9 @@ export class Attempt extends MessageChannel implements BodyOwner {
       }
       const sender = new BodySender(this, this, declaredLength(snapshot(headers)), trailers);
       this.#sender = sender;
-      if (content instanceof Blob) sender.sendStream(content.stream().getReader());
-      else if (content instanceof KeptStream) {
-        sender.sendStream(content.open(), (copy) => copy as Uint8Array);
-      } else sender.sendBytes(content);
+      if (content instanceof Blob) sender.sendStream(new StreamReader(content.stream()));
+      else if (content instanceof KeptStream) sender.sendStream(content.open());
+      else sender.sendBytes(content);
     } catch (error) {
       this.fail(error);
     }

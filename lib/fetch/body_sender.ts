@@ -1,5 +1,5 @@
 import { type Deferred, deferred } from "../internal/deferred.ts";
-import { type ChunkReader, copyChunk, discard } from "./chunks.ts";
+import { type BodyReader, discard } from "./chunks.ts";
 import { NO_FIELDS, toFields } from "./headers.ts";
 import type { AfterHead, HeaderField, Outflow } from "./wire.ts";
 
@@ -36,7 +36,7 @@ export class BodySender {
   readonly #declaredLength: number | null;
   readonly #trailers: Promise<Headers> | undefined;
   #state: State = "gathering";
-  #reader: ChunkReader | null = null;
+  #reader: BodyReader | null = null;
   /** Chunks that have been read and not yet written. */
   #chunks: Uint8Array[] = [];
   /** The bytes read so far. */
@@ -66,11 +66,7 @@ export class BodySender {
     }
   }
 
-  /** Sends what `reader` gives. `toBytes` makes of a chunk bytes that nobody will change. */
-  async sendStream(
-    reader: ChunkReader,
-    toBytes: (chunk: unknown) => Uint8Array = copyChunk,
-  ): Promise<void> {
+  async sendStream(reader: BodyReader): Promise<void> {
     this.#reader = reader;
     this.#beginAtPause();
     try {
@@ -78,7 +74,7 @@ export class BodySender {
         const { done, value } = await reader.read();
         if (this.#isFinished()) return;
         if (done) return this.#end();
-        this.#add(toBytes(value));
+        this.#add(reader.toBytes(value));
         if (this.#state === "streaming" || !this.#mayGatherMore()) this.#stream(null);
         if (this.#room) await this.#room.promise;
       }

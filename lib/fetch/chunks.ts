@@ -6,6 +6,12 @@ export interface ChunkReader {
   cancel(reason: unknown): Promise<void>;
 }
 
+/** A reader of a body to send. */
+export interface BodyReader extends ChunkReader {
+  /** Makes of the chunk that has just been read bytes that nobody will change. */
+  toBytes(chunk: unknown): Uint8Array;
+}
+
 const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** The bytes of a chunk as they are now, since its source may go on to fill the same buffer. */

@@ -1,4 +1,4 @@
-import { type ChunkReader, copyChunk, discard, streamOver } from "./chunks.ts";
+import { type BodyReader, type ChunkReader, copyChunk, discard, streamOver } from "./chunks.ts";
 
 /** The most that is kept of a stream, so that it can be sent again. */
 export const MAX_KEPT_BYTES = 1_048_576;
@@ -25,7 +25,7 @@ export class KeptStream {
   }
 
   /** Reads from the start. The chunks are copies, and to cancel this reader leaves the source be. */
-  open(): ChunkReader {
+  open(): BodyReader {
     if (!this.#reads) {
       throw new TypeError(`A body cannot be sent again past its first ${MAX_KEPT_BYTES} bytes`);
     }
@@ -33,6 +33,7 @@ export class KeptStream {
     this.#isBeingRead = true;
     return {
       read: () => backlog.pop() ?? this.#read(),
+      toBytes: (copy) => copy as Uint8Array,
       cancel: () => {
         backlog.length = 0;
         this.#isBeingRead = false;

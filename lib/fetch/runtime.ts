@@ -6,9 +6,9 @@ function once<T>(ask: () => T): () => T {
   return () => answer ??= ask();
 }
 
-function isByteStream(stream: ReadableStream | null): boolean {
+export function isByteStream(stream: ReadableStream | null): boolean {
   try {
-    (stream as ReadableStream<Uint8Array>).getReader({ mode: "byob" });
+    (stream as ReadableStream<Uint8Array>).getReader({ mode: "byob" }).releaseLock();
     return true;
   } catch {
     return false;

@@ -6,6 +6,7 @@ import { discard, lengthOf } from "./chunks.ts";
 import { declaredLength, findValue, hasTooManyFields, isBodiless, lengthField } from "./headers.ts";
 import { createRequest, isSupportedMethod } from "./served_request.ts";
 import { addDate, guardType, responseFields, toResponse } from "./served_response.ts";
+import { StreamReader } from "./stream_reader.ts";
 import { cancellableBody, findTrailers } from "./trailers.ts";
 import type { AfterHead, HeaderField, RequestHead, ServerWire } from "./wire.ts";
 
@@ -233,7 +234,7 @@ export class ServerExchange<Info> implements BodyOwner {
       this.#writeHead(fields, "nothing");
       return discard(body);
     }
-    const reader = body?.getReader();
+    const reader = body && new StreamReader(body);
     const trailers = body ? findTrailers(response) : undefined;
     this.#sender = new BodySender(this, this.#wire, declared, trailers);
     if (reader) this.#sender.sendStream(reader);

@@ -57,6 +57,23 @@ property("a source that refills one buffer is sent as it was at each read, both 
   assertEquals([seen === expected, await response.text() === expected], [true, true]);
 }, { runs: 25 });
 
+test("a byte stream's long chunks arrive as they were, whatever its source does next", async () => {
+  const letters = [...encode("abc")];
+  let previous = new Uint8Array();
+  const body = new ReadableStream({
+    type: "bytes",
+    pull(controller) {
+      // This does nothing where the stream has taken the buffer over.
+      if (previous.length > 0) previous.fill(0);
+      if (letters.length === 0) return controller.close();
+      controller.enqueue(previous = new Uint8Array(100_000).fill(letters.shift()));
+    },
+  });
+  await using peers = pair(() => new Response(body), {}, { initialWindowSize: 1000 });
+  const text = await (await peers.fetch("/")).text();
+  assert(text === [..."abc"].map((letter) => letter.repeat(100_000)).join(""));
+});
+
 test("chunks of text are sent as UTF-8, and any buffer or view as its bytes", async () => {
   const chunks = () => ["é", encode("b").buffer, new DataView(encode("<c>").buffer, 1, 1), ""];
   await using peers = pair(async (request) => {
