@@ -54,11 +54,7 @@ async function runServer(): Promise<void> {
   process.send!(server.port);
 }
 
-function openIdle(
-  port: number,
-  protocol: Protocol,
-  tls: Identity,
-): Promise<Socket> {
+function openIdle(port: number, protocol: Protocol, tls: Identity): Promise<Socket> {
   const address = { host: "127.0.0.1", port };
   const socket = tls
     ? connectSecurely({ ...address, ca: tls.cert, ALPNProtocols: [protocol] })
@@ -66,10 +62,7 @@ function openIdle(
   socket.write(Buffer.from(REQUESTS[protocol], "latin1"));
   return new Promise((resolve, reject) => {
     let text = "";
-    socket.on("error", reject).on(
-      "close",
-      () => reject(new Error("A connection was closed")),
-    );
+    socket.on("error", reject).on("close", () => reject(new Error("A connection was closed")));
     socket.on("data", function read(chunk: Buffer) {
       text += chunk.toString("latin1");
       if (!text.includes(ANSWER)) return;
@@ -79,11 +72,7 @@ function openIdle(
   });
 }
 
-async function measure(
-  count: number,
-  protocol: Protocol,
-  tls: Identity,
-): Promise<string> {
+async function measure(count: number, protocol: Protocol, tls: Identity): Promise<string> {
   const child = fork(fileURLToPath(import.meta.url));
   const sockets: Socket[] = [];
   async function ask<T>(message: object): Promise<T> {

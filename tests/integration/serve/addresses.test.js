@@ -26,10 +26,7 @@ test("a Unix socket serves both protocols, and is removed at close()", async () 
   peer.socket.write("GET / HTTP/1.0\r\n\r\n");
   assertEquals((await peer.closed).split("\r\n\r\n")[1], expected);
 
-  assertEquals(
-    (await assertRejects(() => serve({ fetch: hello, path }))).code,
-    "EADDRINUSE",
-  );
+  assertEquals((await assertRejects(() => serve({ fetch: hello, path }))).code, "EADDRINUSE");
   await server.close();
   assertEquals(existsSync(path), false);
 });
@@ -44,38 +41,28 @@ test("an IPv4 peer of an IPv6 socket has its plain address", async () => {
   await server.close();
 });
 
-reusePortTest(
-  "servers with reusePort share the connections to their port",
-  async () => {
-    await using first = await serve({
-      fetch: () => new Response("1"),
-      reusePort: true,
-    });
-    const { port } = first;
-    await using _second = await serve({
-      fetch: () => new Response("2"),
-      reusePort: true,
-      port,
-    });
-    assertEquals(
-      (await assertRejects(() => serve({ fetch: hello, port }))).code,
-      "EADDRINUSE",
-    );
-    const heard = new Set();
-    await until(async () => {
-      using client = await CLIENTS.h2(first);
-      return heard.add((await client.request()).text).size === 2;
-    });
-  },
-);
+reusePortTest("servers with reusePort share the connections to their port", async () => {
+  await using first = await serve({
+    fetch: () => new Response("1"),
+    reusePort: true,
+  });
+  const { port } = first;
+  await using _second = await serve({
+    fetch: () => new Response("2"),
+    reusePort: true,
+    port,
+  });
+  assertEquals((await assertRejects(() => serve({ fetch: hello, port }))).code, "EADDRINUSE");
+  const heard = new Set();
+  await until(async () => {
+    using client = await CLIENTS.h2(first);
+    return heard.add((await client.request()).text).size === 2;
+  });
+});
 
 if (process.versions.node.startsWith("20.")) {
   test("reusePort is refused by a Node that would ignore it", async () => {
     const attempt = () => serve({ fetch: hello, reusePort: true });
-    await assertRejects(
-      attempt,
-      TypeError,
-      "reusePort needs Node 22.12 or later, got 20.",
-    );
+    await assertRejects(attempt, TypeError, "reusePort needs Node 22.12 or later, got 20.");
   });
 }

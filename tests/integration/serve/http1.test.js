@@ -21,10 +21,7 @@ async function echoing(options) {
 }
 
 for (
-  const [text, reply] of [[head("PUT /", CLOSE), "HTTP/1.1 200"], [
-    PREFACE,
-    "\x04\0\0\0\0\0",
-  ]]
+  const [text, reply] of [[head("PUT /", CLOSE), "HTTP/1.1 200"], [PREFACE, "\x04\0\0\0\0\0"]]
 ) {
   test(`"${text.slice(0, 3)}" is recognised when it comes a byte at a time`, async () => {
     await using server = await echoing();
@@ -49,27 +46,14 @@ test("pipelined requests are handled one at a time, and answered in order", asyn
   };
   await using server = await serve({ fetch });
   const second = head("POST /2", "content-length: 4") + "body";
-  using peer = await say(
-    server,
-    head("GET /1") + second + head("GET /3", CLOSE),
-  );
-  assertEquals((await peer.closed).match(/<.*?>/g), [
-    "</1>",
-    "</2body>",
-    "</3>",
-  ]);
-  assertEquals(
-    log,
-    ["/1", "/2", "/3"].flatMap((name) => [`begin ${name}`, `end ${name}`]),
-  );
+  using peer = await say(server, head("GET /1") + second + head("GET /3", CLOSE));
+  assertEquals((await peer.closed).match(/<.*?>/g), ["</1>", "</2body>", "</3>"]);
+  assertEquals(log, ["/1", "/2", "/3"].flatMap((name) => [`begin ${name}`, `end ${name}`]));
 });
 
 test("a pipeline may be maxConcurrentStreams deep, and no deeper", async () => {
   await using server = await echoing({ maxConcurrentStreams: 5 });
-  using peer = await say(
-    server,
-    head("GET /").repeat(4) + head("GET /", CLOSE),
-  );
+  using peer = await say(server, head("GET /").repeat(4) + head("GET /", CLOSE));
   assertEquals(statuses(await peer.closed), Array(5).fill(200));
   await using stuck = await serve({
     fetch: () => new Promise(() => {}),
@@ -113,10 +97,7 @@ test("a request whose framing or target is ambiguous is refused, with all that f
 
 test("a target in absolute form names the host, but not the scheme", async () => {
   await using server = await echoing();
-  using peer = await say(
-    server,
-    head("GET https://b:1?q") + head("GET //c/d", CLOSE),
-  );
+  using peer = await say(server, head("GET https://b:1?q") + head("GET //c/d", CLOSE));
   await peer.closed;
   assertEquals(server.urls, ["http://b:1/?q", "http://a//c/d"]);
 });
@@ -124,30 +105,20 @@ test("a target in absolute form names the host, but not the scheme", async () =>
 test("an HTTP/1.0 health check needs no Host", async () => {
   await using server = await echoing();
   using peer = await say(server, "OPTIONS / HTTP/1.0\r\n\r\n");
-  assertEquals([statuses(await peer.closed), server.urls], [[200], [
-    `${server.url}/`,
-  ]]);
+  assertEquals([statuses(await peer.closed), server.urls], [[200], [`${server.url}/`]]);
 });
 
 test("too many fields get a 431, rather than being dropped", async () => {
   await using server = await echoing();
-  using peer = await say(
-    server,
-    head("GET /", ...Array(2500).fill("a: b"), CLOSE),
-  );
+  using peer = await say(server, head("GET /", ...Array(2500).fill("a: b"), CLOSE));
   assertEquals(statuses(await peer.closed), [431]);
 });
 
 test("a client that expects 100-continue gets it, unless its body is refused", async () => {
   await using server = await echoing({ maxBodySize: 4 });
-  using peer = await say(
-    server,
-    head("POST /", "expect: 100-continue", "content-length: 4"),
-  );
+  using peer = await say(server, head("POST /", "expect: 100-continue", "content-length: 4"));
   await until(() => peer.text.includes("100 Continue"));
-  peer.socket.write(
-    "body" + head("POST /", "expect: 100-continue", "content-length: 5"),
-  );
+  peer.socket.write("body" + head("POST /", "expect: 100-continue", "content-length: 5"));
   assertEquals(statuses(await peer.closed), [100, 200, 413]);
 });
 
@@ -157,10 +128,7 @@ test("a body that nobody reads is never taken for a request", async () => {
     fetch: ({ url }) => urls.push(url) && hello(),
   });
   const inner = head("GET /smuggled");
-  using peer = await say(
-    server,
-    head("GET /1", `content-length: ${inner.length}`),
-  );
+  using peer = await say(server, head("GET /1", `content-length: ${inner.length}`));
   await until(() => peer.text.includes("hello"));
   peer.socket.write(inner + head("GET /2", CLOSE));
   await peer.closed;
@@ -182,10 +150,7 @@ test("a first request that comes with its body in one piece meets backpressure",
     gracefulShutdownTimeoutMillis: 0,
   });
   const piece = "x".repeat(2 ** 20);
-  using peer = await say(
-    server,
-    head("POST /", `content-length: ${2 ** 30}`) + piece,
-  );
+  using peer = await say(server, head("POST /", `content-length: ${2 ** 30}`) + piece);
   let sent = 0;
   const more = (error) => error || ++sent === 64 || peer.socket.write(piece, more);
   more();
@@ -244,9 +209,6 @@ test("a header that HTTP/1.1 cannot carry is the handler's error", async () => {
     onError: (error) => errors.push(error.code),
   });
   using peer = await say(server, head("GET /", CLOSE));
-  assertMatch(
-    await peer.closed,
-    /^HTTP\/1\.1 500 Internal Server Error\r\n.*\r\n\r\n$/s,
-  );
+  assertMatch(await peer.closed, /^HTTP\/1\.1 500 Internal Server Error\r\n.*\r\n\r\n$/s);
   assertEquals(errors, ["ERR_INVALID_CHAR"]);
 });

@@ -12,21 +12,12 @@ const server = await serve({
   gracefulShutdownTimeoutMillis: DAY,
 });
 for (
-  const text of [
-    "",
-    "PR",
-    "GET / HT",
-    "GET / HTTP/1.1\r\nhost: a\r\n\r\n",
-    "nonsense\r\n\r\n",
-  ]
+  const text of ["", "PR", "GET / HT", "GET / HTTP/1.1\r\nhost: a\r\n\r\n", "nonsense\r\n\r\n"]
 ) {
   const peer = watch(await dial(server.port));
   peer.socket.end(text);
   await peer.closed;
 }
-const responses = [
-  await fetch(server.url),
-  await createPool().fetch(server.url),
-];
+const responses = [await fetch(server.url), await createPool().fetch(server.url)];
 console.log(...await Promise.all(responses.map((response) => response.text())));
 await server.close();

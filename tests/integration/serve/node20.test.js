@@ -29,21 +29,9 @@ folderTest("the tests of serve pass on Node 20", async (folder) => {
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
   const flags = "--ignoreConfig --allowJs --noCheck --rewriteRelativeImportExtensions " +
     "--target es2022 --module nodenext --rootDir . --outDir";
-  await run(
-    ROOT,
-    "tsc",
-    ...flags.split(" "),
-    folder,
-    "tests/support/assert.js",
-    ...tests,
-  );
+  await run(ROOT, "tsc", ...flags.split(" "), folder, "tests/support/assert.js", ...tests);
   // They spend most of their time waiting.
-  const options = [
-    "--import",
-    "./prelude.js",
-    "--test",
-    "--test-concurrency=4",
-  ];
+  const options = ["--import", "./prelude.js", "--test", "--test-concurrency=4"];
   const output = await run(folder, node20, ...options, ...tests);
   assertMatch(output, /^# pass \d{3}$/m);
 }, needsNode20);

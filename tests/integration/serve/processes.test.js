@@ -9,31 +9,22 @@ import { until } from "../../support/exchange.js";
 import { test } from "../../support/harness.js";
 import { CLIENTS, hello, reusePortTest } from "./clients.js";
 
-reusePortTest(
-  "the example answers from each of its processes, and ends at SIGTERM",
-  async () => {
-    const command = script(
-      "examples/every_core.ts",
-      "--port",
-      "0",
-      "--processes",
-      "2",
-    );
-    const server = await launchServer(...command);
-    const ended = once(server.child, "close");
-    try {
-      const heard = new Set();
-      await until(async () => {
-        using client = await CLIENTS.h2(server);
-        return heard.add((await client.request()).text).size === 2;
-      });
-    } finally {
-      // After `child.kill`, Deno reports that signal however the process ended.
-      process.kill(server.child.pid, "SIGTERM");
-    }
-    assertEquals(await ended, [0, null]);
-  },
-);
+reusePortTest("the example answers from each of its processes, and ends at SIGTERM", async () => {
+  const command = script("examples/every_core.ts", "--port", "0", "--processes", "2");
+  const server = await launchServer(...command);
+  const ended = once(server.child, "close");
+  try {
+    const heard = new Set();
+    await until(async () => {
+      using client = await CLIENTS.h2(server);
+      return heard.add((await client.request()).text).size === 2;
+    });
+  } finally {
+    // After `child.kill`, Deno reports that signal however the process ended.
+    process.kill(server.child.pid, "SIGTERM");
+  }
+  assertEquals(await ended, [0, null]);
+});
 
 test("a client that resets straight after its request is never taken for a local one", async () => {
   const hostnames = new Set();
@@ -48,8 +39,5 @@ test("a client that resets straight after its request is never taken for a local
 });
 
 test("a program ends by itself once its server has closed", async () => {
-  assertEquals(
-    await run(...script("tests/integration/serve/leftovers.js")),
-    "hello hello\n",
-  );
+  assertEquals(await run(...script("tests/integration/serve/leftovers.js")), "hello hello\n");
 });

@@ -14,11 +14,7 @@ const curl = (...args) => run("curl", "--silent", "--show-error", "--insecure", 
 const nginxTest = (name, body) => programTest("nginx", name, body);
 
 async function describe(request, { protocol }) {
-  return Response.json([
-    protocol,
-    request.headers.get("x-a"),
-    await request.text(),
-  ]);
+  return Response.json([protocol, request.headers.get("x-a"), await request.text()]);
 }
 
 for (
@@ -32,45 +28,24 @@ for (
     ["https", "--http2", "h2"],
   ]
 ) {
-  programTest(
-    "curl",
-    `curl ${flag} is served over ${scheme}:, its blanks trimmed`,
-    async () => {
-      const tls = scheme === "https" ? identity() : undefined;
-      await using server = await serve({ fetch: describe, tls });
-      const output = await curl(
-        flag,
-        "-H",
-        "x-a: b ",
-        "-d",
-        "body",
-        server.url,
-      );
-      assertEquals(JSON.parse(output), [protocol, "b", "body"]);
-    },
-  );
+  programTest("curl", `curl ${flag} is served over ${scheme}:, its blanks trimmed`, async () => {
+    const tls = scheme === "https" ? identity() : undefined;
+    await using server = await serve({ fetch: describe, tls });
+    const output = await curl(flag, "-H", "x-a: b ", "-d", "body", server.url);
+    assertEquals(JSON.parse(output), [protocol, "b", "body"]);
+  });
 }
 
-programTest(
-  "curl",
-  "curl reaches a Unix socket on both protocols",
-  async () => {
-    using folder = temporaryFolder();
-    const path = folder.file("socket");
-    await using server = await serve({ fetch: describe, path });
-    for (
-      const [flag, protocol] of [["--http1.1", "http/1.1"], [
-        "--http2-prior-knowledge",
-        "h2",
-      ]]
-    ) {
-      assertEquals(
-        JSON.parse(await curl(flag, "--unix-socket", path, server.url))[0],
-        protocol,
-      );
-    }
-  },
-);
+programTest("curl", "curl reaches a Unix socket on both protocols", async () => {
+  using folder = temporaryFolder();
+  const path = folder.file("socket");
+  await using server = await serve({ fetch: describe, path });
+  for (
+    const [flag, protocol] of [["--http1.1", "http/1.1"], ["--http2-prior-knowledge", "h2"]]
+  ) {
+    assertEquals(JSON.parse(await curl(flag, "--unix-socket", path, server.url))[0], protocol);
+  }
+});
 
 for (
   const [name, directives] of Object.entries({
@@ -79,39 +54,26 @@ for (
       proxy_buffering off; proxy_request_buffering off;`,
   })
 ) {
-  nginxTest(
-    `nginx's proxy_pass, ${name}, carries a large body there and back`,
-    async () => {
-      const fetch = async (request) => new Response(await request.arrayBuffer());
-      await using server = await serve({ fetch });
-      await using nginx = await startNginx(
-        `location / { proxy_pass ${server.url}; ${directives} }`,
-      );
-      using client = await CLIENTS.h2(nginx);
-      const body = noise(900_000);
-      assertBytes((await client.request("/", { body })).chunks, body);
-    },
-  );
+  nginxTest(`nginx's proxy_pass, ${name}, carries a large body there and back`, async () => {
+    const fetch = async (request) => new Response(await request.arrayBuffer());
+    await using server = await serve({ fetch });
+    await using nginx = await startNginx(`location / { proxy_pass ${server.url}; ${directives} }`);
+    using client = await CLIENTS.h2(nginx);
+    const body = noise(900_000);
+    assertBytes((await client.request("/", { body })).chunks, body);
+  });
 }
 
-bothTest(
-  "a header that nginx ends with a space is trimmed",
-  async (_open, protocol) => {
-    await using server = await serve({ fetch: describe });
-    const kind = protocol === "h2" ? "grpc" : "proxy";
-    const upstream = `${protocol === "h2" ? "grpc" : "http"}://127.0.0.1:${server.port}`;
-    await using nginx = await startNginx(
-      `location / { ${kind}_pass ${upstream}; ${kind}_set_header x-a "b $http_absent"; }`,
-    );
-    using client = await CLIENTS.h2(nginx);
-    assertEquals(JSON.parse((await client.request()).text), [
-      protocol,
-      "b",
-      "",
-    ]);
-  },
-  nginxTest,
-);
+bothTest("a header that nginx ends with a space is trimmed", async (_open, protocol) => {
+  await using server = await serve({ fetch: describe });
+  const kind = protocol === "h2" ? "grpc" : "proxy";
+  const upstream = `${protocol === "h2" ? "grpc" : "http"}://127.0.0.1:${server.port}`;
+  await using nginx = await startNginx(
+    `location / { ${kind}_pass ${upstream}; ${kind}_set_header x-a "b $http_absent"; }`,
+  );
+  using client = await CLIENTS.h2(nginx);
+  assertEquals(JSON.parse((await client.request()).text), [protocol, "b", ""]);
+}, nginxTest);
 
 nginxTest(
   "a client cannot open an h2c tunnel through a proxy that passes upgrades on",
@@ -155,9 +117,7 @@ programTest(
         case "/events":
           return events.response;
         case "/greet":
-          return new Response(
-            `Hello, ${(await request.formData()).get("name")}`,
-          );
+          return new Response(`Hello, ${(await request.formData()).get("name")}`);
         default:
           return new Response(PAGE, {
             headers: { "content-type": "text/html; charset=utf-8" },
@@ -175,9 +135,6 @@ programTest(
     }
     await page.fill("input", "Zoë");
     await Promise.all([page.waitForURL("**/greet"), page.click("button")]);
-    assertEquals([await page.textContent("body"), [...protocols]], [
-      "Hello, Zoë",
-      ["h2"],
-    ]);
+    assertEquals([await page.textContent("body"), [...protocols]], ["Hello, Zoë", ["h2"]]);
   },
 );

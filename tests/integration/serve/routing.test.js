@@ -31,18 +31,9 @@ for (
     using client = await CLIENTS.h2(server);
     const statuses = [];
     for (
-      const suffix of [
-        "grpc",
-        "grpc+proto",
-        "GRPC; a=b",
-        "grpc-web",
-        "grpcs",
-        "json",
-      ]
+      const suffix of ["grpc", "grpc+proto", "GRPC; a=b", "grpc-web", "grpcs", "json"]
     ) {
-      statuses.push(
-        (await client.request("/", typed(`application/${suffix}`))).status,
-      );
+      statuses.push((await client.request("/", typed(`application/${suffix}`))).status);
     }
     assertEquals(statuses, [299, 299, 299, 200, 200, 200]);
     assertEquals(events, Array(3).fill(["added", "active", "read"]).flat());

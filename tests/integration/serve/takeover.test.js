@@ -35,10 +35,7 @@ async function assertLosesNothing({ tls, reusePort }) {
     while (isRunning) {
       const body = String(sent++);
       try {
-        assertEquals(
-          await (await pool.fetch(server.url, { method: "POST", body })).text(),
-          body,
-        );
+        assertEquals(await (await pool.fetch(server.url, { method: "POST", body })).text(), body);
       } catch (error) {
         failures.push(error);
       }
@@ -58,10 +55,7 @@ async function assertLosesNothing({ tls, reusePort }) {
   await Promise.all([...callers, ...closing]);
   await server.close();
   assertEquals(failures, []);
-  assertEquals(
-    handled.sort((a, b) => a - b),
-    Array.from({ length: sent }, (_, id) => id),
-  );
+  assertEquals(handled.sort((a, b) => a - b), Array.from({ length: sent }, (_, id) => id));
 }
 
 test("the pool's POSTs are each handled once while servers replace one another", () =>

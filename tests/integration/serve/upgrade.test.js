@@ -20,10 +20,7 @@ for (const body of ["", "body"]) {
       fetch,
       onUpgrade: (_request, socket) => socket.destroy(),
     });
-    using peer = await say(
-      server,
-      ask(`${H2C}content-length: ${body.length}\r\n`, body),
-    );
+    using peer = await say(server, ask(`${H2C}content-length: ${body.length}\r\n`, body));
     await until(() => statuses(peer.text)[0] === 101);
     peer.socket.write(PREFACE);
     await until(() => peer.text.includes(`<h2 ${body}>`));
@@ -35,21 +32,9 @@ for (
   const [name, request, body, options] of [
     ["is turned off", ask(H2C), "", { h2cUpgrade: false }],
     ["came through a proxy", ask(`${H2C}x-forwarded-for: 192.0.2.1\r\n`), ""],
-    [
-      "lost its Connection to a proxy",
-      ask(H2C.replace(", http2-settings", "")),
-      "",
-    ],
-    [
-      "has a chunked body",
-      ask(`${H2C}transfer-encoding: chunked\r\n`, "1\r\nx\r\n0\r\n\r\n"),
-      "x",
-    ],
-    [
-      "has a large body",
-      ask(`${H2C}content-length: ${large.length}\r\n`, large),
-      large,
-    ],
+    ["lost its Connection to a proxy", ask(H2C.replace(", http2-settings", "")), ""],
+    ["has a chunked body", ask(`${H2C}transfer-encoding: chunked\r\n`, "1\r\nx\r\n0\r\n\r\n"), "x"],
+    ["has a large body", ask(`${H2C}content-length: ${large.length}\r\n`, large), large],
     ["nobody takes", ask(`${OTHER}content-length: 1\r\n`, "x"), "x"],
   ]
 ) {
@@ -57,10 +42,7 @@ for (
     await using server = await serve({ fetch, ...options });
     using peer = await say(server, request + ask(""));
     const text = await peer.closed;
-    assertEquals([statuses(text), text.endsWith(`<http/1.1 ${body}>`)], [
-      [200],
-      true,
-    ]);
+    assertEquals([statuses(text), text.endsWith(`<http/1.1 ${body}>`)], [[200], true]);
   });
 }
 
@@ -84,37 +66,31 @@ tlsTest("h2c is not granted over TLS", async () => {
 });
 
 for (const [scheme, register] of [["ws", test], ["wss", tlsTest]]) {
-  register(
-    `the ws package serves ${scheme}: on the same port, free of our timeouts`,
-    async () => {
-      const tls = scheme === "wss" ? identity() : undefined;
-      const sockets = new WebSocketServer({ noServer: true });
-      await using server = await serve({
-        fetch: hello,
-        tls,
-        firstRequestTimeoutMillis: 500,
-        idleTimeoutMillis: 500,
-        onUpgrade(request, socket, head) {
-          sockets.handleUpgrade(request, socket, head, (peer) => {
-            peer.on(
-              "message",
-              (message) => peer.send(`${request.url} ${message}`),
-            );
-          });
-        },
-      });
-      const peer = new WebSocket(`${scheme}://127.0.0.1:${server.port}/chat`, {
-        ca: tls?.cert,
-      });
-      await once(peer, "open");
-      await sleep(700);
-      peer.send("hi");
-      assertEquals(String((await once(peer, "message"))[0]), "/chat hi");
-      using client = await CLIENTS.h2(server);
-      assertEquals((await client.request()).text, "hello");
-      peer.close();
-    },
-  );
+  register(`the ws package serves ${scheme}: on the same port, free of our timeouts`, async () => {
+    const tls = scheme === "wss" ? identity() : undefined;
+    const sockets = new WebSocketServer({ noServer: true });
+    await using server = await serve({
+      fetch: hello,
+      tls,
+      firstRequestTimeoutMillis: 500,
+      idleTimeoutMillis: 500,
+      onUpgrade(request, socket, head) {
+        sockets.handleUpgrade(request, socket, head, (peer) => {
+          peer.on("message", (message) => peer.send(`${request.url} ${message}`));
+        });
+      },
+    });
+    const peer = new WebSocket(`${scheme}://127.0.0.1:${server.port}/chat`, {
+      ca: tls?.cert,
+    });
+    await once(peer, "open");
+    await sleep(700);
+    peer.send("hi");
+    assertEquals(String((await once(peer, "message"))[0]), "/chat hi");
+    using client = await CLIENTS.h2(server);
+    assertEquals((await client.request()).text, "hello");
+    peer.close();
+  });
 }
 
 test("an onUpgrade that fails is reported, and its socket closed", async () => {
