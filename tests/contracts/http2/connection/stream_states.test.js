@@ -264,6 +264,7 @@ inBothRoles("streams are told apart and forgotten, however many came between the
   peer.take();
   peer.send(wire.data(closed.id, 1), wire.reset(closed.id), wire.data(kept.id, 2)).assertAlive();
   assertEquals([closed.events(), kept.events()], [["inactive", "removed"], ["DATA 2", "complete"]]);
+  assertEquals(peer.codec.streamCount, 1);
 }, { runs: 4, examples: [[127, false], [127, true]] });
 
 inBothRoles("a late WINDOW_UPDATE or RST_STREAM on any closed stream is ignored", [
@@ -356,4 +357,17 @@ property("when stream ids run out, new streams fail as safe to retry and the res
   peer.sendAll(streams.map(({ id }) => wire.headers(id, OK, END)));
   assertEquals(streams.flatMap(({ errors }) => errors), []);
   assertEquals([peer.heard(), peer.closes], [["GOAWAY 0 NO_ERROR"], [null]]);
+}, { runs: 10 });
+
+property("late frames on streams that we reset are ignored on both sides of skipped ids", [
+  fc.integer({ min: 1, max: 1000 }),
+  oneOf("DATA", "HEADERS"),
+], (skipped, make) => {
+  const peer = connected("server");
+  const ids = [1, 3, 5 + 2 * skipped];
+  peer.send(wire.headers(1, POST)).accepted[0].channel.push(GET).close();
+  peer.sendAll(ids.slice(1).map((id) => wire.headers(id, POST)));
+  for (const { channel } of peer.accepted) channel.close();
+  peer.take();
+  peer.sendAll([...ids, 2].map(make)).assertAlive();
 }, { runs: 10 });

@@ -1,5 +1,5 @@
 import { assert, assertEquals } from "#assert";
-import { Http2DataFrame } from "../../../../lib/http2/mod.ts";
+import { Http2DataFrame, Http2PingFrame } from "../../../../lib/http2/mod.ts";
 import { fc, test } from "../../../support/harness.js";
 import {
   assertFault,
@@ -11,12 +11,14 @@ import {
   inBothRoles,
   OK,
   Peer,
+  spy,
   times,
   unthrottled,
 } from "../../../support/http2_peer.js";
 import {
   CONNECTION_ENDINGS,
   cuts,
+  exampleInBothRoles,
   keyOf,
   otherStreams,
   play,
@@ -233,3 +235,31 @@ inBothRoles("a view of a frame's size is not copied when nothing holds it back",
   channel.writeAndFlush(new Http2DataFrame(content));
   assert(peer.writes.at(-1).some(({ buffer }) => buffer === content.buffer));
 }, { runs: 6 });
+
+test("input and a hang-up that both came before attach are read in that order", () => {
+  const peer = new Peer("client");
+  peer.preface({ maxFrameSize: 20_000 }).codec.disconnected();
+  assertEquals([peer.attach().codec.remoteSettings.maxFrameSize, peer.closes], [20_000, [null]]);
+});
+
+test("a close before attach lets flushed requests go, and its GOAWAY names no error", () => {
+  const [unused, used] = times(2, () => new Peer("client"));
+  used.request(GET, true);
+  for (const peer of [unused, used]) peer.codec.close();
+  assertEquals(unused.attach().heard().slice(2), ["GOAWAY 0 NO_ERROR"]);
+  assertEquals(used.attach().heard().slice(2), ["HEADERS 1 END", "GOAWAY 0 NO_ERROR"]);
+});
+
+exampleInBothRoles(
+  "a write on the parent fails with the error of a transport that throws",
+  (role) => {
+    const peer = connected(role);
+    const failure = new Error("broken pipe");
+    peer.onWrite = () => {
+      throw failure;
+    };
+    const done = spy();
+    peer.codec.pipeline.writeAndFlush(new Http2PingFrame(1n), done);
+    assertEquals(done.outcomes, [failure]);
+  },
+);

@@ -101,6 +101,7 @@ exampleInBothRoles("an upgrade must be for the codec's role, come first, and com
     const earlier of [
       (peer) => own(peer.codec),
       (peer) => peer.attach(),
+      ...role === "client" ? [(peer) => peer.channel()] : [],
       (peer) => peer.codec.close(),
       (peer) => peer.codec.abort(new Http2Exception(Http2Error.CANCEL, "")),
     ]

@@ -171,3 +171,17 @@ inBothRoles("merging keeps every byte in its place among the other frames, and t
   assertEquals([stream.body, found], [wire.pattern(sent), marks]);
   assertEquals(stream.frames.filter(({ endStream }) => endStream), stream.frames.slice(-1));
 });
+
+inBothRoles("merged bytes keep the channel open, wherever the reads have stopped", [
+  fc.integer({ min: 17, max: 40 }),
+  fc.nat(16),
+], (role, count, reads) => {
+  const peer = connected(role);
+  const stream = peer.open({ autoRead: false });
+  peer.sendAll(times(count, (index) => wire.data(stream.id, wire.pattern(1, index))));
+  times(reads, () => stream.channel.read());
+  peer.send(wire.reset(stream.id));
+  assertEquals(stream.channel.isActive(), true);
+  stream.channel.config.setAutoRead(true);
+  assertEquals([stream.body, stream.channel.isActive()], [wire.pattern(count), false]);
+}, { runs: 6, examples: [[17, 16]] });

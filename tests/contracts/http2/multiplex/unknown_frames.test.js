@@ -81,3 +81,14 @@ inBothRoles("the parent writes no stream's frame, and none once it has closed", 
   assertEquals(done.outcomes.map(({ name }) => name), ["TypeError", "Http2Exception"]);
   assertEquals(peer.heard(), []);
 }, { runs: 12 });
+
+inBothRoles("unknown frames count against writability only until they have left", [
+  between(5, 12),
+], (role, count) => {
+  const peer = connected(role);
+  const stream = peer.open();
+  const frame = new Http2UnknownFrame(99, 0, wire.pattern(16_384));
+  for (let written = 0; written < count; written++) stream.channel.write(frame);
+  stream.channel.flush();
+  assertEquals([stream.events(), peer.take().length], [["unwritable", "writable"], count]);
+}, { runs: 3 });

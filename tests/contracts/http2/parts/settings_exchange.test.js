@@ -59,3 +59,11 @@ test("a forbidden change is our mistake or the peer's fault, and changes nothing
   }
   assertEquals([server.advertised, client.remote], before);
 });
+
+test("extended CONNECT may be said to be off while it is, and holds back no other change", () => {
+  const settings = new SettingsExchange(false, {});
+  for (const on of [false, true, true, undefined]) {
+    settings.accept(on === undefined ? { initialWindowSize: 1 } : { enableConnectProtocol: on });
+    assertEquals(settings.remote.enableConnectProtocol, on ?? true);
+  }
+});
