@@ -114,9 +114,7 @@ async function failureWithin(
   for (let limit = patience;; limit *= 4) {
     const start = cpuMilliseconds();
     probe.hitCount = 0;
-    const failure = await failureOf(() =>
-      unlessStuck(limit, within(limit, body))
-    );
+    const failure = await failureOf(() => unlessStuck(limit, within(limit, body)));
     const starved = failure?.includes(TIMED_OUT) &&
       cpuMilliseconds() - start < patience / 2;
     if (!starved) return failure;
@@ -172,8 +170,7 @@ function createRunner({ suite }: { suite: string[] }): object {
       }
 
       // Neighbouring mutants tend to die of the same test; failing that, quick tests go first.
-      const cost = (test: Test) =>
-        test === lastKiller ? -1 : milliseconds.get(test.id)!;
+      const cost = (test: Test) => test === lastKiller ? -1 : milliseconds.get(test.id)!;
       const chosen = tests.filter(({ id }) => testFilter?.includes(id) ?? true);
       Object.assign(probe, { activeMutant: activeMutant.id, hitLimit });
       for (const test of chosen.sort((a, b) => cost(a) - cost(b))) {

@@ -289,3 +289,38 @@ property("the wait for a body begins at our 100, and no later head restarts it",
   assertEquals(peer.advance(stallTimeoutMillis - after - 1).heard(), ["HEADERS 1", "HEADERS 1"]);
   peer.advance(1).assertStreamError(stream, "CANCEL", "stallTimeoutMillis");
 }, { runs: 15 });
+
+test("a stalled request is safe to retry only if it never left", () => {
+  const peer = connected("client", { stallTimeoutMillis: 10 }, { initialWindowSize: 0 });
+  const started = peer.request();
+  started.channel.writeAndFlush(body(1));
+  peer.codec.pauseOutput();
+  const unsent = peer.request();
+  peer.advance(10);
+  assertEquals([started.errors[0].retryable, unsent.errors[0].retryable], [false, true]);
+});
+
+property("lifting an exemption starts the wait afresh, for input and for output", [
+  withPauses,
+  fc.boolean(),
+], ([stallTimeoutMillis, [exemptFor = 1]], reads) => {
+  const peer = connected("server", { stallTimeoutMillis }, { initialWindowSize: 0 });
+  const stream = peer.open({ autoRead: reads });
+  if (!reads) stream.channel.writeAndFlush(body(1));
+  assertEquals(stream.channel.config.isStallExempt(), false);
+  stream.channel.config.setStallExempt(true);
+  peer.advance(exemptFor);
+  stream.channel.config.setStallExempt(false);
+  assertStalls(peer, stream, stallTimeoutMillis);
+}, { runs: 15 });
+
+property(
+  "a client that begins its body without waiting for a 100 can stall",
+  [millis],
+  (stallTimeoutMillis) => {
+    const peer = connected("server", { stallTimeoutMillis });
+    const stream = peer.request({ ...POST, expect: "100-continue" });
+    assertStalls(peer.send(wire.data(stream.id, 1)), stream, stallTimeoutMillis);
+  },
+  { runs: 5 },
+);
