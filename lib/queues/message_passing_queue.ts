@@ -1,5 +1,9 @@
-/** What `capacity()` returns when a queue has no fixed number of elements. */
-export const UNBOUNDED_CAPACITY: number = -1;
+/**
+ * What `capacity()` returns when a queue has no fixed number of elements.
+ *
+ * @ignore `deno doc` cannot infer the type of -1, and any annotation would change that type.
+ */
+export const UNBOUNDED_CAPACITY = -1;
 
 /**
  * What a perpetual `drain` or `fill` does when it cannot go on. It gets 0 at first and after any
