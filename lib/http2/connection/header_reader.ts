@@ -9,14 +9,12 @@ import {
   headerListSizeExceeded,
 } from "../protocol/codec_util.ts";
 import { limitError, protocolError } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
+import { type Head, scanHead } from "../protocol/head.ts";
 import type { Limits } from "../protocol/limits.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
+import { RepeatedBlock } from "./repeated_block.ts";
 
 const SMALL_CONTINUATION = 1024;
-
-/** A block's fields, or null for a list past the limit. */
-export type DecodedFields = Field[] | null;
 
 /** Joins the fragments of each header block within the limits, and decodes it. */
 export class HeaderReader {
@@ -29,6 +27,7 @@ export class HeaderReader {
   #streamId: number | null = null;
   #smallFrames = 0;
   #deadline = Infinity;
+  readonly #repeats = new RepeatedBlock();
 
   constructor(settings: Readonly<Http2Settings>, limits: Limits, trim: boolean) {
     this.#settings = settings;
@@ -41,8 +40,10 @@ export class HeaderReader {
     return this.#deadline;
   }
 
-  setMaxTableSize(size: number): void {
-    this.#decoder.setMaxTableSize(size);
+  /** Our settings have changed. */
+  applySettings(): void {
+    this.#decoder.setMaxTableSize(this.#settings.headerTableSize);
+    this.#repeats.forget();
   }
 
   /** Sees each frame's head, since nothing may come between those of a block (RFC 9113, 4.3). */
@@ -68,8 +69,8 @@ export class HeaderReader {
     this.#fragments.append(fragment.bytes, fragment.start, fragment.end, maxLength);
   }
 
-  /** Takes the last fragment. The block is decoded whole, so that the tables stay in step. */
-  finish(head: FrameHead, fragment: Content): DecodedFields {
+  /** Takes the last fragment. A list past the limit gives null, but still changes the table. */
+  finish(head: FrameHead, fragment: Content): Head | null {
     if (this.#fragments.length === 0) {
       this.#checkSize(head, fragment);
       return this.#decode(fragment.bytes, fragment.start, fragment.end);
@@ -94,15 +95,21 @@ export class HeaderReader {
     return maxLength;
   }
 
-  #decode(bytes: Uint8Array, start: number, end: number): DecodedFields {
+  #decode(bytes: Uint8Array, start: number, end: number): Head | null {
     this.#streamId = null;
     this.#smallFrames = 0;
     this.#deadline = Infinity;
+    const repeated = this.#repeats.recall(bytes, start, end);
+    if (repeated !== null) return repeated;
+    this.#repeats.forget();
     const fields = this.#decoder.decode(bytes, start, end, this.#settings.maxHeaderListSize);
-    if (this.#trim && fields !== null) {
+    if (fields === null) return null;
+    if (this.#trim) {
       for (let index = 0; index < fields.length; index++) fields[index] = fields[index]!.trimmed();
     }
-    return fields;
+    const head = scanHead(fields);
+    this.#repeats.remember(bytes, start, end, head);
+    return head;
   }
 }
 

@@ -1,5 +1,4 @@
-import type { Field } from "../protocol/field.ts";
-import { type Head, requestFault, scanHead } from "./field_rules.ts";
+import { type Head, requestFault, scanHead } from "../protocol/head.ts";
 
 /**
  * The progress of one request or response under the rules of RFC 9113, section 8. Each step gives
@@ -10,6 +9,7 @@ export class Message {
   /** For a response, the request that it answers. */
   readonly #request: Message | null;
   #head: Head | null = null;
+  #bodyBegun = false;
   #ended = false;
   /** Body bytes still due, or null where no length binds. */
   #remaining: number | null = null;
@@ -23,7 +23,7 @@ export class Message {
   }
 
   /** Its head, once that has passed. A 1xx head does not count. */
-  get head(): Readonly<Head> | null {
+  get head(): Head | null {
     return this.#head;
   }
 
@@ -42,13 +42,12 @@ export class Message {
 
   /** Whether it has `expect`, and none of its body has come. */
   get expectsContinue(): boolean {
-    return this.#head?.expects === true;
+    return !this.#bodyBegun && this.#head?.expects === true;
   }
 
   /** Takes a head or trailers. A request may use `:protocol` only if its server has said so. */
-  headers(fields: readonly Field[], end: boolean, connectProtocolEnabled = false): string | null {
-    if (this.#head !== null) return this.#trailers(fields, end);
-    const head = scanHead(fields);
+  headers(head: Head, end: boolean, connectProtocolEnabled = false): string | null {
+    if (this.#head !== null) return this.#trailers(head, end);
     if (head.fault !== null) return head.fault;
     if (this.#request !== null) return this.#responseHead(head, this.#request, end);
     return requestFault(head, connectProtocolEnabled) ??
@@ -56,10 +55,10 @@ export class Message {
   }
 
   /** A promised request must be one that is safe to make unasked (section 8.4). */
-  promisedHeaders(fields: readonly Field[]): string | null {
-    const fault = this.headers(fields, true);
-    if (this.#head === null) return fault;
-    const { authority, method } = this.#head;
+  promisedHeaders(head: Head): string | null {
+    const fault = this.headers(head, true);
+    if (fault !== null) return fault;
+    const { authority, method } = head;
     if (authority === null) return "A pushed request needs :authority";
     return method === "GET" || method === "HEAD" ? null : "Only GET or HEAD is pushed";
   }
@@ -76,7 +75,7 @@ export class Message {
       return "The body is longer than its content-length, method or status allows";
     }
     const fault = this.#advance(remaining, end);
-    if (fault === null) this.#head.expects = false;
+    if (fault === null) this.#bodyBegun = true;
     return fault;
   }
 
@@ -100,10 +99,9 @@ export class Message {
     return this.#begin(head, 0, end);
   }
 
-  #trailers(fields: readonly Field[], end: boolean): string | null {
+  #trailers(trailers: Head, end: boolean): string | null {
     if (this.#tunnel) return "A CONNECT tunnel cannot carry HEADERS";
     if (!end) return "Trailers must end the stream";
-    const trailers = scanHead(fields);
     if (trailers.fault !== null) return trailers.fault;
     if (trailers.pseudoHeaders > 0) return "Trailers cannot have pseudo-headers";
     return this.#advance(this.#remaining, true);

@@ -1,6 +1,6 @@
 import { detach } from "../frames/byte_collector.ts";
 import { DEFAULT_MAX_FRAME_SIZE, FRAME_HEADER_LENGTH } from "../protocol/codec_util.ts";
-import type { Field } from "../protocol/field.ts";
+import type { Head } from "../protocol/head.ts";
 import type { Http2DataFrame, Http2HeadersFrame, Http2UnknownFrame } from "./stream_frames.ts";
 import type { WriteCallback } from "./stream_listener.ts";
 
@@ -19,7 +19,7 @@ interface Queued {
 
 export interface HeadersWrite extends Queued {
   readonly kind: "headers";
-  readonly fields: readonly Field[];
+  readonly head: Head;
   /** Whether it is a 1xx head. */
   readonly interim: boolean;
   readonly endStream: boolean;
@@ -66,7 +66,7 @@ export class Outbox {
 
   addHeaders(
     { endStream, padding }: Http2HeadersFrame,
-    fields: readonly Field[],
+    head: Head,
     interim: boolean,
     callback: WriteCallback | undefined,
   ): void {
@@ -76,7 +76,7 @@ export class Outbox {
       callback,
       overhead,
       next: null,
-      fields,
+      head,
       interim,
       endStream,
       padding,

@@ -85,7 +85,7 @@ export function assemble(options: ConnectionOptions): Parts {
 export function enforceLocalSettings(parts: Parts, changes: Partial<Http2Settings>): void {
   const { settings, headerReader, streams, windows } = parts;
   settings.enforce(changes);
-  headerReader.setMaxTableSize(settings.local.headerTableSize);
+  headerReader.applySettings();
   if (changes.initialWindowSize === undefined) return;
   // A smaller window can make withheld credit due.
   for (const stream of streams.all()) windows.returnDueCredit(stream);

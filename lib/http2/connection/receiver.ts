@@ -7,6 +7,7 @@ import {
 } from "../frames/frame_parser.ts";
 import * as Type from "../frames/frame_type.ts";
 import { Http2Error, Http2Exception, protocolError } from "../protocol/errors.ts";
+import type { Head } from "../protocol/head.ts";
 import { type SettingEntry, unknownOf } from "../protocol/settings.ts";
 import {
   Http2GoAwayFrame,
@@ -16,7 +17,7 @@ import {
   Http2SettingsFrame,
   Http2WindowUpdateFrame,
 } from "./control_frames.ts";
-import { type DecodedFields, endsBlock } from "./header_reader.ts";
+import { endsBlock } from "./header_reader.ts";
 import { applyRemoteSettings, enforceLocalSettings, type Parts } from "./parts.ts";
 import { Http2UnknownFrame } from "./stream_frames.ts";
 import { SELF_DEPENDENCY, type StreamAcceptor, StreamReceiver } from "./stream_receiver.ts";
@@ -33,7 +34,7 @@ export class Receiver implements FrameListener {
   readonly #listener: InputListener;
   readonly #streams: StreamReceiver;
   /** Takes the fields of a block that goes on in CONTINUATION frames. */
-  #onBlock: ((fields: DecodedFields) => void) | null = null;
+  #onBlock: ((list: Head | null) => void) | null = null;
 
   constructor(parts: Parts, listener: InputListener) {
     this.#parts = parts;
@@ -73,7 +74,7 @@ export class Receiver implements FrameListener {
     this.#beginBlock(
       head,
       fragment,
-      (fields) => this.#streams.promise(streamId, promisedId, fields),
+      (list) => this.#streams.promise(streamId, promisedId, list),
     );
   }
 
@@ -148,7 +149,7 @@ export class Receiver implements FrameListener {
     this.#streams.fault(head.streamId, code, message);
   }
 
-  #beginBlock(head: FrameHead, fragment: Content, onBlock: (fields: DecodedFields) => void): void {
+  #beginBlock(head: FrameHead, fragment: Content, onBlock: (list: Head | null) => void): void {
     this.#onBlock = onBlock;
     this.onContinuation(head, fragment);
   }

@@ -197,7 +197,7 @@ export class Scheduler {
     }
     if (awaitsContinue(stream)) this.#stalls.inputMoved(stream);
     stream.sending.head = write.interim ? "interim" : "final";
-    this.#headerWriter.headers(stream.id, write.fields, write.endStream, write.padding);
+    this.#headerWriter.headers(stream.id, write.head.fields, write.endStream, write.padding);
     this.#complete(stream, write, write.endStream);
   }
 

@@ -1,8 +1,8 @@
 import { checkInteger, describe } from "../../internal/arguments.ts";
 import { DEFAULT_MAX_FRAME_SIZE, headerListSizeExceeded } from "../protocol/codec_util.ts";
 import { Http2Error } from "../protocol/errors.ts";
-import { type Field, listSize } from "../protocol/field.ts";
-import { type Http2Headers, snapshot } from "../protocol/headers.ts";
+import type { Head } from "../protocol/head.ts";
+import { headOf, type Http2Headers } from "../protocol/headers.ts";
 import type { Http2Priority } from "../protocol/priority.ts";
 import type { Parts } from "./parts.ts";
 import type { Stream } from "./stream.ts";
@@ -106,20 +106,20 @@ export class StreamControl {
   /** Promises a stream at once, which puts the promise ahead of any frame that refers to it. */
   push(request: Http2Headers): StreamControl {
     const { options, settings, streams, headerWriter, priorities } = this.#parts;
-    const fields = snapshot(request);
+    const head = headOf(request);
     if (!options.server || this.#stream.local) {
       throw new TypeError("Only a server can push, on a stream that a client opened");
     }
     if (!settings.remote.enablePush) throw new TypeError("The client has not set enablePush");
     this.#checkUnended();
-    this.#checkSize(fields);
+    this.#checkSize(head);
     const pushed = streams.create("local");
-    throwMistake(pushed.request.promisedHeaders(fields));
+    throwMistake(pushed.request.promisedHeaders(head));
 
     streams.addLocal(pushed);
     if (streams.refusal === null) {
       streams.reserveLocal(pushed);
-      headerWriter.pushPromise(this.#stream.id, pushed.id, fields);
+      headerWriter.pushPromise(this.#stream.id, pushed.id, head.fields);
       priorities.takeRequest(pushed);
     }
     return new StreamControl(this.#parts, pushed);
@@ -195,12 +195,12 @@ export class StreamControl {
   #writeHeaders(frame: Http2HeadersFrame, callback: WriteCallback | undefined): void {
     const { settings, priorities, options } = this.#parts;
     const { outbound, outbox } = this.#stream;
-    const fields = snapshot(frame.headers);
+    const head = headOf(frame.headers);
     const isTrailers = outbound.begun;
     this.#checkUnended();
-    this.#checkSize(fields);
-    throwMistake(outbound.headers(fields, frame.endStream, settings.remote.enableConnectProtocol));
-    outbox.addHeaders(frame, fields, !outbound.begun, callback);
+    this.#checkSize(head);
+    throwMistake(outbound.headers(head, frame.endStream, settings.remote.enableConnectProtocol));
+    outbox.addHeaders(frame, head, !outbound.begun, callback);
     if (isTrailers) return;
     if (options.server) priorities.takeResponse(this.#stream);
     else priorities.takeRequest(this.#stream);
@@ -217,9 +217,9 @@ export class StreamControl {
     }
   }
 
-  #checkSize(fields: readonly Field[]): void {
+  #checkSize({ size }: Head): void {
     const limit = this.#parts.settings.remote.maxHeaderListSize;
-    if (listSize(fields) > limit) headerListSizeExceeded(this.#stream.id, limit, false);
+    if (size > limit) headerListSizeExceeded(this.#stream.id, limit, false);
   }
 
   #hasAnsweredWhole(): boolean {

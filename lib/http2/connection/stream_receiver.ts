@@ -7,9 +7,9 @@ import {
   protocolError,
 } from "../protocol/errors.ts";
 import { Field } from "../protocol/field.ts";
-import { type Http2Headers, wrapFields } from "../protocol/headers.ts";
+import type { Head } from "../protocol/head.ts";
+import { type Http2Headers, wrapHead } from "../protocol/headers.ts";
 import { isClientStream } from "../protocol/stream_id.ts";
-import type { DecodedFields } from "./header_reader.ts";
 import { haveSameOrigin } from "./message_rules.ts";
 import type { Parts } from "./parts.ts";
 import { WINDOW_OVERFLOW } from "./scheduler.ts";
@@ -51,11 +51,12 @@ export class StreamReceiver {
     this.#acceptor = acceptor;
   }
 
-  headers(start: HeadersStart, fields: DecodedFields): void {
+  /** `head` is null for a list past the limit, here as in `promise`. */
+  headers(start: HeadersStart, head: Head | null): void {
     const { options, streams } = this.#parts;
     const id = start.streamId;
     if (options.server && isClientStream(id) && id > streams.lastRemoteId) {
-      return this.#request(start, fields);
+      return this.#request(start, head);
     }
     const stream = this.#findReceiving("HEADERS", id);
     if (stream === null) return;
@@ -64,11 +65,11 @@ export class StreamReceiver {
       if (excess !== null) return this.#fail(stream, Http2Error.REFUSED_STREAM, excess);
       streams.openPromised(stream);
     }
-    if (fields === null) return this.#fail(stream, Http2Error.PROTOCOL_ERROR, this.#listExcess());
-    const fault = this.#headersFault(stream, start, fields);
+    if (head === null) return this.#fail(stream, Http2Error.PROTOCOL_ERROR, this.#listExcess());
+    const fault = this.#headersFault(stream, start, head);
     if (fault !== null) return this.#fail(stream, Http2Error.PROTOCOL_ERROR, fault);
     this.#noteArrival(stream, start.endStream);
-    this.#deliverHeaders(stream, start, fields);
+    this.#deliverHeaders(stream, start, head);
   }
 
   /** `frameLength` counts the padding too. */
@@ -113,7 +114,7 @@ export class StreamReceiver {
     this.#fail(stream, Http2Error.FLOW_CONTROL_ERROR, WINDOW_OVERFLOW);
   }
 
-  promise(parentId: number, id: number, fields: DecodedFields): void {
+  promise(parentId: number, id: number, head: Head | null): void {
     const { options, settings, streams } = this.#parts;
     if (!settings.local.enablePush) throw protocolError("PUSH_PROMISE came without enablePush");
     if (!streams.isIdle(id)) throw protocolError(`Stream ${id} was promised out of order`);
@@ -132,13 +133,13 @@ export class StreamReceiver {
       const message = exceeds("A push", "maxReservedStreams", limit);
       return this.#reject(id, Http2Error.REFUSED_STREAM, message);
     }
-    if (fields === null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, this.#listExcess());
+    if (head === null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, this.#listExcess());
     const stream = streams.create("remote");
-    const fault = stream.request.promisedHeaders(fields) ?? this.#originFault(stream, parent);
+    const fault = stream.request.promisedHeaders(head) ?? this.#originFault(stream, parent);
     if (fault !== null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, fault);
     streams.addRemote(stream, id, TRANSITIONS.promiseReceived);
     const control = new StreamControl(this.#parts, stream);
-    this.#acceptor.onPush(control, wrapFields(fields), parent.listener);
+    this.#acceptor.onPush(control, wrapHead(head), parent.listener);
   }
 
   /** Resets a stream for a malformed frame. An idle stream cannot be reset, so that is thrown. */
@@ -149,28 +150,28 @@ export class StreamReceiver {
   }
 
   /** The head of a new request. */
-  #request(start: HeadersStart, fields: DecodedFields): void {
+  #request(start: HeadersStart, head: Head | null): void {
     const { streams, priorities } = this.#parts;
     const id = start.streamId;
     if (!this.#useId(id)) return;
     const excess = this.#streamExcess();
     if (excess !== null) return this.#refuseRequest(id, excess);
-    if (fields === null) return this.#answerTooLarge(start);
+    if (head === null) return this.#answerTooLarge(start);
     const stream = streams.create("remote");
-    const fault = this.#headersFault(stream, start, fields);
+    const fault = this.#headersFault(stream, start, head);
     if (fault !== null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, fault);
 
     streams.addRemote(stream, id, TRANSITIONS.firstHeaders);
     priorities.takeRequest(stream);
     this.#noteArrival(stream, start.endStream);
     this.#acceptor.onStream(new StreamControl(this.#parts, stream));
-    this.#deliverHeaders(stream, start, fields);
+    this.#deliverHeaders(stream, start, head);
   }
 
-  #headersFault(stream: Stream, start: HeadersStart, fields: Field[]): string | null {
+  #headersFault(stream: Stream, start: HeadersStart, head: Head): string | null {
     if (start.dependsOnItself) return SELF_DEPENDENCY;
     const { enableConnectProtocol } = this.#parts.settings.local;
-    return stream.inbound.headers(fields, start.endStream, enableConnectProtocol);
+    return stream.inbound.headers(head, start.endStream, enableConnectProtocol);
   }
 
   /** The codec cannot know what else a server may speak for (RFC 9113, section 8.4). */
@@ -185,8 +186,8 @@ export class StreamReceiver {
     else this.#parts.stalls.inputMoved(stream);
   }
 
-  #deliverHeaders(stream: Stream, { endStream, padding }: HeadersStart, fields: Field[]): void {
-    stream.listener.onRead(new Http2HeadersFrame(wrapFields(fields), endStream, padding));
+  #deliverHeaders(stream: Stream, { endStream, padding }: HeadersStart, head: Head): void {
+    stream.listener.onRead(new Http2HeadersFrame(wrapHead(head), endStream, padding));
     this.#parts.streams.closeIfFinished(stream);
   }
 

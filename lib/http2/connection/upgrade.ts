@@ -3,7 +3,7 @@ import { decodeLatin1 } from "../../internal/bytes/latin1.ts";
 import { readSettings, writeSettings } from "../frames/settings_payload.ts";
 import { HTTP_UPGRADE_STREAM_ID } from "../protocol/codec_util.ts";
 import { protocolError, quote } from "../protocol/errors.ts";
-import { type Http2Headers, snapshot } from "../protocol/headers.ts";
+import { headOf, type Http2Headers } from "../protocol/headers.ts";
 import { type Http2Settings, type SettingEntry, toEntries } from "../protocol/settings.ts";
 import { applyRemoteSettings, enforceLocalSettings, type Parts } from "./parts.ts";
 import { StreamControl } from "./stream_control.ts";
@@ -60,7 +60,7 @@ export function upgradeServer(
   const { streams, priorities } = parts;
   const stream = streams.create("remote");
   const hasBody = body.length > 0;
-  const fault = stream.request.headers(snapshot(headers), !hasBody) ??
+  const fault = stream.request.headers(headOf(headers), !hasBody) ??
     (hasBody ? stream.request.data(body.length, true) : null);
   if (fault !== null) throw protocolError(fault);
   applyRemoteSettings(parts, decodeUpgradeSettings(settings));

@@ -126,9 +126,11 @@ export class Context<C> implements ChannelHandlerContext<C> {
 
   /** Runs one of the handler's methods, and lets no error escape. */
   invoke(method: Method | undefined, argument?: unknown): void {
+    if (method === undefined) return;
     try {
-      const result = method?.call(this.handler, this as never, argument as never);
-      if (result instanceof Promise) this.watch(result);
+      const result = method.call(this.handler, this as never, argument as never);
+      // Nearly all give undefined, which is quicker to see than a prototype chain.
+      if (result !== undefined && result instanceof Promise) this.watch(result);
     } catch (error) {
       this.fail(error);
     }

@@ -7,8 +7,7 @@ import {
 } from "../connection/mod.ts";
 import { ByteCollector, detach } from "../frames/byte_collector.ts";
 import { exceeds } from "../protocol/errors.ts";
-import { listSize } from "../protocol/field.ts";
-import { snapshot } from "../protocol/headers.ts";
+import { headOf } from "../protocol/headers.ts";
 import type { Limits } from "../protocol/limits.ts";
 
 /** Up to this many frames keep their boundaries. Behind them, small DATA frames are merged. */
@@ -89,5 +88,5 @@ function detached(frame: Http2StreamFrame): Http2StreamFrame {
 function repeatableBytes(frame: Http2StreamFrame): number {
   if (frame instanceof Http2UnknownFrame) return frame.content.length;
   const interim = frame instanceof Http2HeadersFrame && frame.headers.status()?.startsWith("1");
-  return interim ? listSize(snapshot(frame.headers)) : 0;
+  return interim ? headOf(frame.headers).size : 0;
 }

@@ -1,6 +1,7 @@
 import { mustBe } from "../../internal/arguments.ts";
 import type { CharSequence } from "../../strings/char_sequence.ts";
 import { Field } from "./field.ts";
+import { type Head, scanHead } from "./head.ts";
 
 /** A header's value as it is given. It is read back as a native string. */
 export type Http2HeaderValue = string | number | CharSequence;
@@ -36,6 +37,10 @@ function toField(name: string | CharSequence, value: Http2HeaderValue, sensitive
 export let snapshot: (headers: Http2Headers) => readonly Field[];
 /** Headers over decoded fields, which are taken as they are. */
 export let wrapFields: (fields: Field[]) => Http2Headers;
+/** A snapshot that has been scanned. A list that is sent many times is scanned once. */
+export let headOf: (headers: Http2Headers) => Head;
+/** Headers over a scanned list, which others may share. */
+export let wrapHead: (head: Head) => Http2Headers;
 
 /**
  * An ordered list of header fields. Names are lower-cased, and pseudo-headers are kept ahead of
@@ -53,6 +58,7 @@ export class Http2Headers implements Iterable<[string, string]> {
   #fields: Field[] = [];
   /** Set while a snapshot shares the array, so that the next change copies it. */
   #shared = false;
+  #head: Head | null = null;
 
   static {
     snapshot = (headers) => {
@@ -62,6 +68,16 @@ export class Http2Headers implements Iterable<[string, string]> {
     wrapFields = (fields) => {
       const headers = new Http2Headers();
       headers.#fields = fields;
+      return headers;
+    };
+    headOf = (headers) => {
+      if (headers.#head?.fields !== headers.#fields) headers.#head = scanHead(snapshot(headers));
+      return headers.#head;
+    };
+    wrapHead = (head) => {
+      const headers = wrapFields(head.fields as Field[]);
+      headers.#shared = true;
+      headers.#head = head;
       return headers;
     };
   }

@@ -1,12 +1,17 @@
 // The rules of RFC 9113, sections 8.2 and 8.3, that one header list alone can break.
-import { quote } from "../protocol/errors.ts";
-import type { Field } from "../protocol/field.ts";
+import { quote } from "./errors.ts";
+import type { Field } from "./field.ts";
 
 const SLASH = 0x2f;
 
-/** What one pass over a header list finds. */
-export interface Head {
-  /** The first rule that a field breaks, after which the rest is not filled in. */
+/** A header list, and what one pass over it finds. Neither changes, so it can be used again. */
+export type Head = Readonly<Findings>;
+
+interface Findings {
+  fields: readonly Field[];
+  /** What the list counts for against `maxHeaderListSize`. */
+  size: number;
+  /** The first rule that a field breaks, after which those below are not filled in. */
   fault: string | null;
   method: string | null;
   scheme: string | null;
@@ -22,7 +27,9 @@ export interface Head {
 }
 
 export function scanHead(fields: readonly Field[]): Head {
-  const head: Head = {
+  const head: Findings = {
+    fields,
+    size: 0,
     fault: null,
     method: null,
     scheme: null,
@@ -36,9 +43,10 @@ export function scanHead(fields: readonly Field[]): Head {
     priority: null,
     expects: false,
   };
-  for (let index = 0; index < fields.length && head.fault === null; index++) {
+  for (let index = 0; index < fields.length; index++) {
     const field = fields[index]!;
-    if (field.kind === "regular") continue;
+    head.size += field.size;
+    if (head.fault !== null || field.kind === "regular") continue;
     head.fault = field.isPseudo ? takePseudo(head, field, index) : takeSpecial(head, field);
   }
   return head;
@@ -65,7 +73,7 @@ export function requestFault(head: Head, connectProtocolEnabled: boolean): strin
   return /^https?$/i.test(scheme) ? `:path must begin with "/", got ${quote(path)}` : null;
 }
 
-function takePseudo(head: Head, field: Field, index: number): string | null {
+function takePseudo(head: Findings, field: Field, index: number): string | null {
   const { kind, value } = field;
   if (kind === ":status" && head.status === null) head.status = field.number;
   else if (kind === ":method" && head.method === null) head.method = value;
@@ -78,7 +86,7 @@ function takePseudo(head: Head, field: Field, index: number): string | null {
   return index < head.pseudoHeaders ? null : `${field.name} follows a regular header`;
 }
 
-function takeSpecial(head: Head, field: Field): string | null {
+function takeSpecial(head: Findings, field: Field): string | null {
   const { kind, name, value } = field;
   if (kind === "content-length") {
     const length = field.number;
