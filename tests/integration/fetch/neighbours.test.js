@@ -1,7 +1,6 @@
 // Requests and Responses that meet other programs and libraries.
 import { randomBytes } from "node:crypto";
 import { getEventListeners } from "node:events";
-import process from "node:process";
 import { gzipSync } from "node:zlib";
 import { assertEquals, assertLessOrEqual } from "#assert";
 import { createFetch } from "@whatwg-node/fetch";
@@ -10,7 +9,7 @@ import { Http2DataFrame } from "../../../lib/http2/mod.ts";
 import { createPool, listen } from "../../../lib/node/mod.ts";
 import { encode, framesTo, idle, pair, source, streamOf } from "../../contracts/fetch/fixtures.js";
 import { identity } from "../../support/certificates.js";
-import { run, temporaryFolder } from "../../support/children.js";
+import { launchChromium } from "../../support/chromium.js";
 import { test } from "../../support/harness.js";
 import { programTest } from "../../support/programs.js";
 import { wireServers } from "./differential/peers.js";
@@ -108,15 +107,9 @@ programTest("chromium", "Chromium runs a script only in a body that says it is H
     return responses.html(`<title>ran:</title>${frames.join("")}`);
   };
   await using server = await listen({ handler: fetchHandler(respond), tls: identity() });
-  using profile = temporaryFolder();
-  const dom = await run(
-    "chromium",
-    ...["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking"]
-      .concat("disable-component-update", "disable-sync", "ignore-certificate-errors", "dump-dom")
-      .concat(`user-data-dir=${profile.path}`, process.getuid?.() === 0 ? "no-sandbox" : [])
-      .map((flag) => `--${flag}`),
-    server.url,
-  );
-  assertEquals(/<title>(.*?)</.exec(dom)[1], "ran: html");
+  await using browser = await launchChromium();
+  const tab = await browser.newPage({ ignoreHTTPSErrors: true });
+  await tab.goto(server.url);
+  assertEquals(await tab.title(), "ran: html");
   assertEquals(asked.sort(), Object.keys(responses).sort());
 });
