@@ -316,3 +316,15 @@ test("extended CONNECT needs the server's setting, and a scheme and a path", () 
     assertEquals(peer.heard(), ["RST_STREAM 1 PROTOCOL_ERROR"]);
   }
 });
+
+test(":protocol comes once and only with CONNECT, and OPTIONS excuses no path but *", () => {
+  const requests = [
+    { ...WEBSOCKET, ":method": "GET" },
+    plus(WEBSOCKET, [":protocol", "websocket"]),
+    { ...GET, ":method": "OPTIONS", ":path": "relative" },
+  ];
+  for (const fields of requests) {
+    const peer = withExtendedConnect("server").send(wire.headers(1, fields));
+    assertEquals(peer.heard(), ["RST_STREAM 1 PROTOCOL_ERROR"], JSON.stringify(fields));
+  }
+});
