@@ -5,6 +5,9 @@ import { CERTIFICATE, temporaryFile } from "./files.ts";
 import { output, pinned, startServer } from "./processes.ts";
 import { ROUND_SECONDS, type Start, WARM_UP_SECONDS } from "./race.ts";
 
+/** Fills every load's streams. Deno's node:http2 often aborts after a handful of uploads. */
+const MIN_REQUESTS = 128;
+
 /** One request, which is sent over and over. */
 export interface Load {
   path: string;
@@ -73,7 +76,7 @@ export function served(command: string[], load: Load): Start {
     // round's rate says how many make the next.
     let rate = 0;
     async function round(...flags: string[]): Promise<number> {
-      const requests = Math.max(Math.ceil(rate * ROUND_SECONDS), load.connections * load.streams);
+      const requests = Math.max(Math.ceil(rate * ROUND_SECONDS), MIN_REQUESTS);
       rate = await h2load(url, load, requests, ...flags);
       return rate;
     }

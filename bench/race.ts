@@ -9,7 +9,7 @@ export const WARM_UP_SECONDS = QUICK ? 0.1 : 3;
 export const ROUND_SECONDS = QUICK ? 0.1 : 0.5;
 const ROUNDS = 4;
 /** A peer that has failed this often is not started again. */
-const MAX_FAILURES = 4;
+const MAX_FAILURES = 6;
 
 export interface Details {
   p99Millis?: number;
@@ -73,8 +73,9 @@ class Entrant {
         return await step(this.#runner);
       } catch (error) {
         if (!this.#isPeer) throw error;
-        console.error(`${this.#name} failed: ${(error as Error).message}`);
         this.#failures++;
+        const count = `${this.#failures} of ${MAX_FAILURES} allowed`;
+        console.error(`${this.#name} failed (${count}): ${(error as Error).message}`);
         this.#runner?.stop();
         this.#runner = undefined;
       }
