@@ -35,9 +35,8 @@ export function spy() {
 /** Registers a property for each role of the codec. The predicate takes the role first. */
 export function inBothRoles(name, arbitraries, predicate, options = {}) {
   for (const role of ["server", "client"]) {
-    const runs = arbitraries.length === 0 ? 1 : 40;
     property(`${name} (${role})`, [fc.constant(role), ...arbitraries], predicate, {
-      runs,
+      runs: 40,
       ...options,
       examples: options.examples?.map((values) => [role, ...values]),
     });

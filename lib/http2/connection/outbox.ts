@@ -110,6 +110,8 @@ export class Outbox {
   /** Removes the next write, which has left. */
   remove(write: Write): void {
     this.#first = write.next;
+    // A write that has grown old would otherwise keep every later one from a quick collection.
+    write.next = null;
     this.#count--;
     this.#flushed--;
     this.#heldBytes -= write.overhead;

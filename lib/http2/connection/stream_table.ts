@@ -158,10 +158,10 @@ export class StreamTable {
     this.close(stream, cause);
   }
 
-  /** Fails a stream of ours that the peer has turned away, or would. */
+  /** Fails a stream of ours that the peer has turned away, or would, if there is a `refusal`. */
   refuse(stream: Stream, retryable = true): void {
-    const reason = this.#refusal ?? "The stream was refused";
-    this.close(stream, stream.error(Http2Error.REFUSED_STREAM, reason, retryable));
+    if (this.#refusal === null) return;
+    this.close(stream, stream.error(Http2Error.REFUSED_STREAM, this.#refusal, retryable));
   }
 
   closeForPeerReset(stream: Stream, code: number, cause: Error | null): void {
