@@ -1,4 +1,4 @@
-import { type Head, requestFault, scanHead } from "../protocol/head.ts";
+import { type Head, requestFault } from "../protocol/head.ts";
 
 /**
  * The progress of one request or response under the rules of RFC 9113, section 8. Each step gives
@@ -8,8 +8,12 @@ export class Message {
   readonly #ours: boolean;
   /** For a response, the request that it answers. */
   readonly #request: Message | null;
-  #head: Head | null = null;
-  #bodyBegun = false;
+  // Of a head only these are kept, since its fields would be most of what an open stream holds.
+  #method: string | null = null;
+  #scheme: string | null = null;
+  #authority: string | null = null;
+  #expectsContinue = false;
+  #begun = false;
   #ended = false;
   /** Body bytes still due, or null where no length binds. */
   #remaining: number | null = null;
@@ -22,13 +26,14 @@ export class Message {
     this.#request = request;
   }
 
-  /** Its head, once that has passed. A 1xx head does not count. */
-  get head(): Head | null {
-    return this.#head;
+  /** A request's method, once it has begun. */
+  get method(): string | null {
+    return this.#method;
   }
 
+  /** Whether its head has passed. A 1xx head does not count. */
   get begun(): boolean {
-    return this.#head !== null;
+    return this.#begun;
   }
 
   get ended(): boolean {
@@ -42,12 +47,20 @@ export class Message {
 
   /** Whether it has `expect`, and none of its body has come. */
   get expectsContinue(): boolean {
-    return !this.#bodyBegun && this.#head?.expects === true;
+    return this.#expectsContinue;
+  }
+
+  /** A request's scheme, host and port in one spelling, or null if it does not name them. */
+  get origin(): string | null {
+    if (this.#scheme === null || this.#authority === null) return null;
+    const scheme = this.#scheme.toLowerCase();
+    const defaultPort = scheme === "https" ? /:443$/ : /:80$/;
+    return `${scheme}://${this.#authority.toLowerCase().replace(defaultPort, "")}`;
   }
 
   /** Takes a head or trailers. A request may use `:protocol` only if its server has said so. */
   headers(head: Head, end: boolean, connectProtocolEnabled = false): string | null {
-    if (this.#head !== null) return this.#trailers(head, end);
+    if (this.#begun) return this.#trailers(head, end);
     if (head.fault !== null) return head.fault;
     if (this.#request !== null) return this.#responseHead(head, this.#request, end);
     return requestFault(head, connectProtocolEnabled) ??
@@ -65,17 +78,19 @@ export class Message {
 
   /** Stands for a request that has left whole as HTTP/1.1, of which only the method is known. */
   assumeSent(method: string): void {
-    this.#begin({ ...scanHead([]), method }, null, true);
+    this.#method = method;
+    this.#begun = true;
+    this.#ended = true;
   }
 
   data(length: number, end: boolean): string | null {
-    if (this.#head === null) return "DATA came before the message's HEADERS";
+    if (!this.#begun) return "DATA came before the message's HEADERS";
     const remaining = this.#remaining === null ? null : this.#remaining - length;
     if (remaining !== null && remaining < 0) {
       return "The body is longer than its content-length, method or status allows";
     }
     const fault = this.#advance(remaining, end);
-    if (fault === null) this.#bodyBegun = true;
+    if (fault === null) this.#expectsContinue = false;
     return fault;
   }
 
@@ -84,7 +99,7 @@ export class Message {
       return "A response needs :status, and no other pseudo-header";
     }
     const { status } = head;
-    const method = request.#head?.method;
+    const method = request.#method;
     if (status === 101) return "HTTP/2 has no status 101";
     if (status < 200) return end ? "A 1xx response cannot end the stream" : null;
     if (method === "HEAD" || status === 304) return this.#begin(head, 0, end);
@@ -109,8 +124,13 @@ export class Message {
 
   #begin(head: Head, length: number | null, end: boolean): string | null {
     const fault = this.#advance(length, end);
-    if (fault === null) this.#head = head;
-    return fault;
+    if (fault !== null) return fault;
+    this.#begun = true;
+    this.#method = head.method;
+    this.#scheme = head.scheme;
+    this.#authority = head.authority ?? head.host;
+    this.#expectsContinue = head.expects;
+    return null;
   }
 
   #advance(remaining: number | null, end: boolean): string | null {
@@ -121,18 +141,4 @@ export class Message {
     this.#ended = end;
     return null;
   }
-}
-
-/** Whether two requests name the same scheme, host and port. */
-export function haveSameOrigin(a: Message, b: Message): boolean {
-  const origin = originOf(a);
-  return origin !== null && origin === originOf(b);
-}
-
-function originOf({ head }: Message): string | null {
-  const authority = head?.authority ?? head?.host;
-  if (!head?.scheme || !authority) return null;
-  const scheme = head.scheme.toLowerCase();
-  const defaultPort = scheme === "https" ? /:443$/ : /:80$/;
-  return `${scheme}://${authority.toLowerCase().replace(defaultPort, "")}`;
 }

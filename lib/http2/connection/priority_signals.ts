@@ -1,4 +1,5 @@
 import { exceeds, protocolError } from "../protocol/errors.ts";
+import type { Head } from "../protocol/head.ts";
 import { type Http2Priority, parsePriority } from "../protocol/priority.ts";
 import type { Http2Settings } from "../protocol/settings.ts";
 import { isClientStream } from "../protocol/stream_id.ts";
@@ -28,17 +29,15 @@ export class PrioritySignals {
   }
 
   /** A request's head has been written or has come. An update that overtook it is the newer. */
-  takeRequest(stream: Stream): void {
+  takeRequest(stream: Stream, { priority: value }: Head): void {
     const early = this.#early?.get(stream.id);
     this.#early?.delete(stream.id);
-    const value = stream.request.head?.priority ?? null;
     if (early !== undefined) this.#scheduler.prioritize(stream, early, false);
     else if (value !== null) this.#scheduler.prioritize(stream, parsePriority(value), false);
   }
 
   /** Our response's head changes only what it names (section 8). */
-  takeResponse(stream: Stream): void {
-    const value = stream.response.head?.priority ?? null;
+  takeResponse(stream: Stream, { priority: value }: Head): void {
     if (value === null) return;
     this.#scheduler.prioritize(stream, parsePriority(value, stream.sending.priority), false);
   }

@@ -93,7 +93,7 @@ function awaitsBody(stream: Stream): boolean {
   if (!isReceiving(stream.state) || !stream.listener.wantsInput()) return false;
   // A response of unknown length may be an event stream, and a tunnel may rest as long as it likes.
   if (inbound !== request) return inbound.owesBytes;
-  if (request.head?.method === "CONNECT") return false;
+  if (request.method === "CONNECT") return false;
   return !awaitsContinue(stream);
 }
 

@@ -120,7 +120,7 @@ export class StreamControl {
     if (streams.refusal === null) {
       streams.reserveLocal(pushed);
       headerWriter.pushPromise(this.#stream.id, pushed.id, head.fields);
-      priorities.takeRequest(pushed);
+      priorities.takeRequest(pushed, head);
     }
     return new StreamControl(this.#parts, pushed);
   }
@@ -201,9 +201,9 @@ export class StreamControl {
     this.#checkSize(head);
     throwMistake(outbound.headers(head, frame.endStream, settings.remote.enableConnectProtocol));
     outbox.addHeaders(frame, head, !outbound.begun, callback);
-    if (isTrailers) return;
-    if (options.server) priorities.takeResponse(this.#stream);
-    else priorities.takeRequest(this.#stream);
+    if (isTrailers || !outbound.begun) return;
+    if (options.server) priorities.takeResponse(this.#stream, head);
+    else priorities.takeRequest(this.#stream, head);
   }
 
   #checkBegun(frame: unknown): void {

@@ -10,7 +10,6 @@ import { Field } from "../protocol/field.ts";
 import type { Head } from "../protocol/head.ts";
 import { type Http2Headers, wrapHead } from "../protocol/headers.ts";
 import { isClientStream } from "../protocol/stream_id.ts";
-import { haveSameOrigin } from "./message_rules.ts";
 import type { Parts } from "./parts.ts";
 import { WINDOW_OVERFLOW } from "./scheduler.ts";
 import type { Stream } from "./stream.ts";
@@ -162,7 +161,7 @@ export class StreamReceiver {
     if (fault !== null) return this.#reject(id, Http2Error.PROTOCOL_ERROR, fault);
 
     streams.addRemote(stream, id, TRANSITIONS.firstHeaders);
-    priorities.takeRequest(stream);
+    priorities.takeRequest(stream, head);
     this.#noteArrival(stream, start.endStream);
     this.#acceptor.onStream(new StreamControl(this.#parts, stream));
     this.#deliverHeaders(stream, start, head);
@@ -177,7 +176,7 @@ export class StreamReceiver {
   /** The codec cannot know what else a server may speak for (RFC 9113, section 8.4). */
   #originFault(pushed: Stream, parent: Stream): string | null {
     if (this.#parts.options.allowCrossOriginPush) return null;
-    if (haveSameOrigin(pushed.request, parent.request)) return null;
+    if (pushed.request.origin === parent.request.origin) return null;
     return "A push for another origin than that of its request needs allowCrossOriginPush";
   }
 

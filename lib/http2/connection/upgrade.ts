@@ -59,15 +59,16 @@ export function upgradeServer(
 ): void {
   const { streams, priorities } = parts;
   const stream = streams.create("remote");
+  const head = headOf(headers);
   const hasBody = body.length > 0;
-  const fault = stream.request.headers(headOf(headers), !hasBody) ??
+  const fault = stream.request.headers(head, !hasBody) ??
     (hasBody ? stream.request.data(body.length, true) : null);
   if (fault !== null) throw protocolError(fault);
   applyRemoteSettings(parts, decodeUpgradeSettings(settings));
 
   streams.useRemoteId(HTTP_UPGRADE_STREAM_ID);
   streams.addRemote(stream, HTTP_UPGRADE_STREAM_ID, TRANSITIONS.firstHeaders);
-  priorities.takeRequest(stream);
+  priorities.takeRequest(stream, head);
   stream.advance(TRANSITIONS.endReceived);
   acceptor.onStream(new StreamControl(parts, stream));
   stream.listener.onRead(new Http2HeadersFrame(headers, !hasBody));

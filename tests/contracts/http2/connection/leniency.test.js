@@ -1,6 +1,6 @@
 // The options that decide what is taken from a peer.
 import { assertEquals } from "#assert";
-import { fc, property } from "../../../support/harness.js";
+import { fc, property, test } from "../../../support/harness.js";
 import { assertFault, connected, END, GET, inBothRoles } from "../../../support/http2_peer.js";
 import * as wire from "../../../support/http2_wire.js";
 
@@ -58,3 +58,15 @@ property("a client takes a push only for the origin of its request, unless it al
   if (!taken) assertFault(peer.parent.userEvents[0], "PROTOCOL_ERROR", "allowCrossOriginPush");
   assertEquals(parent.errors, []);
 }, { runs: 200 });
+
+test("a request's host names its origin too, and one that names none takes no push", () => {
+  const { ":authority": host, ...nameless } = GET;
+  for (const [request, taken] of [[{ ...nameless, host }, 1], [nameless, 0]]) {
+    const peer = connected("client", { enablePush: true });
+    peer.request(request, true);
+    assertEquals(
+      peer.send(wire.pushPromise(1, 2, { ...GET, ":method": "HEAD" })).accepted.length,
+      taken,
+    );
+  }
+});
