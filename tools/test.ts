@@ -93,6 +93,10 @@ const paths = args.filter((arg) => !chosen.includes(arg) && arg !== "--coverage"
 const files = (paths.length > 0 ? paths : ["tests/contracts", "tests/integration"])
   .flatMap(testFiles);
 
+// Node starts a process for each file, and each would strip the library's types again.
+using cache = temporaryFolder();
+process.env.NODE_COMPILE_CACHE = cache.path;
+
 const runtimes = chosen.length > 0 ? chosen : Object.keys(RUNTIMES);
 console.log(`Running ${files.length} files on ${runtimes.join(", ")}. Each reports as it ends.`);
 const results = runtimes.map((runtime) => run(runtime, files, coverage && runtime === "deno"));
