@@ -22,8 +22,8 @@ const RUNTIMES: Record<string, (report: string) => string[]> = {
   ],
 };
 
-/** Lines of nothing but the dots of tests that passed. */
-const PROGRESS = /^\.+\n/gm;
+/** Lines of nothing but the dots of tests that passed, and Deno's commas for those skipped. */
+const PROGRESS = /^[.,]+\n/gm;
 
 function testFiles(path: string): string[] {
   if (!statSync(path).isDirectory()) return path.endsWith(".test.js") ? [`./${path}`] : [];
@@ -73,7 +73,7 @@ async function run(
     else if (!testCase.includes("<skipped")) counts.passed++;
     else {
       counts.skipped++;
-      console.log(`skipped: ${/name="([^"]*)"/.exec(testCase)?.[1]}`);
+      console.log(`skipped: ${/name="([^"]*)"/.exec(testCase)?.[1]?.replaceAll("&apos;", "'")}`);
     }
   }
   // A crash, or a run that found no test, leaves no failure in the report.
