@@ -6,7 +6,7 @@ import type { Stream } from "./stream.ts";
 import { isReceiving } from "./stream_state.ts";
 import type { WindowGrowth } from "./window_growth.ts";
 
-/** Gives the peer credit to send, half a window at a time so that updates are few. */
+/** Gives the peer credit to send, in large steps so that updates are few. */
 export class ReceiveWindows {
   readonly #writer: FrameWriter;
   readonly #settings: Readonly<Http2Settings>;
@@ -68,7 +68,9 @@ export class ReceiveWindows {
     const { receiving } = stream;
     const { unreturned, unread, growth } = receiving;
     const size = this.#sizeOf(stream);
-    if (unreturned === 0 || unreturned < size >> 1 || !isReceiving(stream.state)) return;
+    // Credit that is held back leaves a long link idle, so a grown window returns it by quarters.
+    const due = Math.max(this.#settings.initialWindowSize >> 1, size >> 2);
+    if (unreturned === 0 || unreturned < due || !isReceiving(stream.state)) return;
     const change = growth === null ? 0 : this.#growth.review(growth, size, unreturned, unread);
     receiving.growth ??= this.#growth.begin();
     receiving.unreturned = 0;

@@ -2,7 +2,7 @@ import { MAX_INITIAL_WINDOW_SIZE } from "../protocol/codec_util.ts";
 import type { Pings } from "./pings.ts";
 import type { Growth } from "./stream.ts";
 
-/** A window aims at this many times what one round trip carries, as credit returns by halves. */
+/** A window aims at this many times what one round trip carries, as credit returns in steps. */
 const HEADROOM = 4;
 /** How long a measured round trip stands. */
 const PROBE_INTERVAL_MILLIS = 10_000;

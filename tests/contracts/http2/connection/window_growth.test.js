@@ -59,7 +59,7 @@ property("a window follows the link's bandwidth, so that a slow link's buffers d
   link.run();
   assertLessOrEqual(transfer.mostAhead, 6 * roundTrip * bytesPerMilli + 2 * MIB);
   assertLessOrEqual(transfer.endedAt, 1.05 * 40 * MIB / bytesPerMilli + 8 * roundTrip);
-}, { runs: 10 });
+}, { runs: 10, examples: [[400, 10_000]] });
 
 property("all growth comes out of maxWindowGrowth, which finished streams give back", [
   fc.integer({ min: 1, max: 4 }),
