@@ -19,6 +19,12 @@ export function isolated<A, B, R>(respond: (request: A, info: B) => R): (request
   return (request, info) => nextScope().runInAsyncScope(respond, undefined, request, info);
 }
 
+/** Runs each task in a context of its own. */
+export function isolatedTasks(): (task: () => void) => void {
+  const nextScope = scopes();
+  return (task) => nextScope().runInAsyncScope(task);
+}
+
 /** A handler that gives the later handlers each read in a context of its own. */
 export function isolatedReads(): ChannelHandler {
   const nextScope = scopes();

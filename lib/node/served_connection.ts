@@ -87,7 +87,6 @@ export class ServedConnection implements Accepted, ParserClient {
 
   #begin(isHttp2: boolean): void {
     const socket = this.#socket;
-    const { responder, limits, parser } = this.#service;
     if (isHttp2) {
       this.#protocol = this.#createCodec();
       enforceTlsRules(this.#protocol, socket as TLSSocket);
@@ -95,8 +94,8 @@ export class ServedConnection implements Accepted, ParserClient {
     } else {
       socket.setNoDelay(true);
       const info = describeConnection(socket, this.#peer, "http/1.1");
-      this.#protocol = new Http1Connection(socket, info, responder, limits);
-      parser.parse(socket, this);
+      this.#protocol = new Http1Connection(socket, info, this.#service);
+      this.#service.parser.parse(socket, this);
     }
     if (this.#isClosing) this.#protocol.close();
   }

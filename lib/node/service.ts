@@ -8,6 +8,7 @@ import {
 import { responderHandler } from "../fetch/server.ts";
 import type { Responder } from "../fetch/server_exchange.ts";
 import { type ConnectionInfo, connectionInfoKey } from "../transport/connection_info.ts";
+import { Batcher } from "./http1/batcher.ts";
 import { Http1Parser } from "./http1/parser.ts";
 import { isolated, isolatedReads } from "./isolation.ts";
 import { resolveServeLimits, type ServeLimits, type ServeOptions } from "./serve_options.ts";
@@ -22,6 +23,7 @@ export interface Service {
   /** The last handler of each HTTP/2 connection, which takes the errors that its streams pass on. */
   readonly errorHandler: ChannelHandler<Http2Connection>;
   readonly parser: Http1Parser;
+  readonly batcher: Batcher;
   readonly h2cUpgrade: boolean;
   readonly onUpgrade: ServeOptions["onUpgrade"];
   /** Gives an error to `onError`, and never rejects. */
@@ -79,6 +81,7 @@ export function createService(options: ServeOptions): Service {
       },
     },
     parser: new Http1Parser(limits.maxHeaderListSize),
+    batcher: new Batcher(),
     h2cUpgrade,
     onUpgrade,
     report,

@@ -1,5 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import { setImmediate } from "node:timers";
 import { alarm } from "../../internal/alarm.ts";
 import { cancellation, exceeds } from "../../http2/internal.ts";
 import type { Responder } from "../../fetch/server_exchange.ts";
@@ -8,6 +9,8 @@ import { endSocket } from "../../transport/node/socket.ts";
 import { refuse } from "../../transport/node/upgrade.ts";
 import { Refusal } from "../../transport/node/upgrade_request.ts";
 import type { ServeLimits } from "../serve_options.ts";
+import type { Service } from "../service.ts";
+import type { Batcher } from "./batcher.ts";
 import { readHead } from "./request_head.ts";
 import { enforcePauses } from "./tls_backpressure.ts";
 import { Http1Wire, type WireOwner } from "./wire.ts";
@@ -36,6 +39,7 @@ export class Http1Connection implements WireOwner {
   readonly #info: ConnectionInfo;
   readonly #responder: Responder<ConnectionInfo>;
   readonly #limits: ServeLimits;
+  readonly #batcher: Batcher;
   readonly #waiting: ServerResponse[] = [];
   /** One timer serves every deadline, and no request touches it. */
   readonly #checkAfter = alarm(() => this.#check());
@@ -46,21 +50,19 @@ export class Http1Connection implements WireOwner {
   /** When an open connection starts to close, or a closing one is cut off. */
   #stateEndsAt: number;
 
-  constructor(
-    socket: Socket,
-    info: ConnectionInfo,
-    responder: Responder<ConnectionInfo>,
-    limits: ServeLimits,
-  ) {
+  constructor(socket: Socket, info: ConnectionInfo, { responder, limits, batcher }: Service) {
     this.#socket = socket;
     this.#scheme = "encrypted" in socket ? "https" : "http";
     this.#info = info;
     this.#responder = responder;
     this.#limits = limits;
+    this.#batcher = batcher;
     this.#stateEndsAt = this.#idleSince + limits.maxConnectionAgeMillis;
     this.#stopEnforcingPauses = enforcePauses(socket);
-    // The end of input is all that shows that a client has gone.
-    socket.on("end", () => this.hangUp());
+    // The end of input is all that shows that a client has gone. A request that came with it is
+    // still in its batch, and gets an answer if that is ready at once.
+    socket.allowHalfOpen = true;
+    socket.on("end", () => setImmediate(() => this.hangUp()));
     socket.on("close", () => this.#stop("The connection was lost"));
     this.#check();
   }
@@ -72,7 +74,10 @@ export class Http1Connection implements WireOwner {
 
   /** Takes a request, by its response. */
   receive(response: ServerResponse): void {
-    if (this.#current === null && this.#state !== "ended") return this.#begin(response);
+    if (this.#current === null && this.#state !== "ended") {
+      this.#admit(response);
+      return this.#batcher.add(() => this.#startCurrent());
+    }
     this.#waiting.push(response);
     const limit = this.#limits.maxConcurrentStreams;
     if (this.#waiting.length >= limit) {
@@ -82,6 +87,7 @@ export class Http1Connection implements WireOwner {
 
   /** Lets the socket go to another protocol. */
   release(): void {
+    this.#socket.allowHalfOpen = false;
     this.#stopEnforcingPauses?.();
     this.#stop("The connection was upgraded");
   }
@@ -102,7 +108,11 @@ export class Http1Connection implements WireOwner {
     this.#current = null;
     if (!keepAlive) return this.hangUp();
     const next = this.#waiting.shift();
-    if (next) return this.#begin(next);
+    if (next) {
+      this.#admit(next);
+      // Not batched, so that a pipeline's ready answers leave before the end of input counts.
+      return this.#startCurrent();
+    }
     this.#idleSince = performance.now();
     if (this.#state === "closing") this.#check();
   }
@@ -117,7 +127,8 @@ export class Http1Connection implements WireOwner {
     this.#destroy("The response was broken off");
   }
 
-  #begin(response: ServerResponse): void {
+  /** Makes a request the current one, or refuses it and ends the connection. */
+  #admit(response: ServerResponse): void {
     let head;
     try {
       head = readHead(response.req, this.#scheme);
@@ -128,7 +139,11 @@ export class Http1Connection implements WireOwner {
       return refuse(this.#socket, error.status, error.message);
     }
     this.#current = new Http1Wire(response, head, this, this.#responder);
-    this.#current.start(this.#info);
+  }
+
+  /** Gives the admitted request to the handler, unless the connection has ended since. */
+  #startCurrent(): void {
+    this.#current?.start(this.#info);
   }
 
   /** Acts on a deadline that has passed, or sets the timer for the soonest that there can be. */

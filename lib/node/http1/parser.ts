@@ -37,6 +37,9 @@ class Message extends IncomingMessage {
 
 /** Deno closes a connection after each response unless its server says that it is listening. */
 class FedServer extends Server<typeof Message> {
+  /** The connection decides when to close after the client's end of input. */
+  readonly httpAllowHalfOpen = true;
+
   // @ts-expect-error: It is declared as a property, but is an accessor on every runtime.
   override get listening(): boolean {
     return true;

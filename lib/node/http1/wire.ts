@@ -30,7 +30,8 @@ export class Http1Wire implements ServerWire, ResponseListener {
   #inflow: "flowing" | "paused" | "discarding" | "ended";
   #outflow: "open" | "sent" | "finished" = "open";
   #bytesReceived = 0;
-  #lastInputAt = 0;
+  /** Infinity until it starts to read a body. */
+  #lastInputAt = Infinity;
 
   constructor(
     response: ServerResponse,

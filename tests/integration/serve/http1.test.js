@@ -1,10 +1,12 @@
 // What is particular to HTTP/1.1, as bytes on a socket.
+import { AsyncLocalStorage } from "node:async_hooks";
 import { assert, assertEquals, assertMatch } from "#assert";
 import { serve } from "../../../lib/node/mod.ts";
+import { identity, tlsTest } from "../../support/certificates.js";
 import { plateau, sleep, until } from "../../support/exchange.js";
 import { test } from "../../support/harness.js";
 import { PREFACE } from "../../support/sockets.js";
-import { eventStream, hello, say, statuses } from "./clients.js";
+import { eventStream, handshake, hello, say, statuses } from "./clients.js";
 
 const head = (line, ...fields) => [`${line} HTTP/1.1`, "host: a", ...fields, "", ""].join("\r\n");
 const CLOSE = "connection: close";
@@ -184,6 +186,70 @@ test("a client that half-closes gets what was ready, and its open request is abo
   using waiting = await say(server, head("GET /"), { allowHalfOpen: true });
   waiting.socket.end();
   assertEquals([await waiting.closed, signal.aborted], ["", true]);
+});
+
+for (const [name, register] of [["cleartext", test], ["TLS", tlsTest]]) {
+  register(
+    `a request that comes together with the end of input is answered, in ${name}`,
+    async () => {
+      const tls = name === "TLS" ? identity() : undefined;
+      await using server = await serve({ fetch: hello, tls });
+      const halfOpen = { allowHalfOpen: true };
+      using peer = await (tls ? handshake(server, halfOpen) : say(server, "", halfOpen));
+      peer.socket.write(head("GET /"));
+      await until(() => peer.text.endsWith("hello"));
+      peer.socket.end(head("GET /"));
+      assertEquals(statuses(await peer.closed), [200, 200]);
+    },
+  );
+}
+
+/** Sends each request on a connection of its own, all in one turn, and gives the replies. */
+async function sendTogether(server, requests) {
+  const peers = await Promise.all(requests.map(() => say(server, head("GET /ready"))));
+  await until(() => peers.every(({ text }) => text.endsWith("hello")));
+  peers.forEach((peer, index) => {
+    peer.text = "";
+    peer.socket.write(requests[index]);
+  });
+  return Promise.all(peers.map(({ closed }) => closed));
+}
+
+const onceReady = (fetch) => (request) => request.url.endsWith("/ready") ? hello() : fetch(request);
+
+test("requests that come together each get their own answer", async () => {
+  await using server = await serve({ fetch: onceReady(({ url }) => new Response(`<${url}>`)) });
+  const paths = Array.from({ length: 100 }, (_, index) => `/${index}`);
+  const replies = await sendTogether(server, paths.map((path) => head(`GET ${path}`, CLOSE)));
+  assertEquals(
+    replies.map((text) => text.match(/<.*>/g)),
+    paths.map((path) => [`<http://a${path}>`]),
+  );
+});
+
+test("a context that onError enters reaches no request that came with that one", async () => {
+  const storage = new AsyncLocalStorage();
+  const found = [];
+  const fetch = onceReady(() => {
+    found.push(storage.getStore());
+    throw new Error("planned");
+  });
+  await using server = await serve({ fetch, onError: () => storage.enterWith("earlier") });
+  await sendTogether(server, Array(3).fill(head("GET /", CLOSE)));
+  assertEquals(found, [undefined, undefined, undefined]);
+});
+
+test("a request that has yet to reach its handler has not stalled", async () => {
+  const fetch = onceReady(async (request) => {
+    // This has every connection look at its deadlines.
+    server.close();
+    return new Response(await request.text());
+  });
+  await using server = await serve({ fetch, stallTimeoutMillis: 200 });
+  await sleep(200);
+  const post = head("POST /", "content-length: 4") + "body";
+  const replies = await sendTogether(server, [post, post, post]);
+  assertEquals(replies.flatMap(statuses), [200, 200, 200]);
 });
 
 test("a response to HTTP/1.0 that is broken off ends in a reset", async () => {
