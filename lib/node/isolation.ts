@@ -13,16 +13,10 @@ function scopes(): () => AsyncResource {
   return () => shared;
 }
 
-/** `respond`, with each call in a context of its own. */
-export function isolated<A, B, R>(respond: (request: A, info: B) => R): (request: A, info: B) => R {
+/** `callback`, with each call in a context of its own. */
+export function isolated<A extends unknown[], R>(callback: (...args: A) => R): (...args: A) => R {
   const nextScope = scopes();
-  return (request, info) => nextScope().runInAsyncScope(respond, undefined, request, info);
-}
-
-/** Runs each task in a context of its own. */
-export function isolatedTasks(): (task: () => void) => void {
-  const nextScope = scopes();
-  return (task) => nextScope().runInAsyncScope(task);
+  return (...args) => nextScope().runInAsyncScope(callback, undefined, ...args);
 }
 
 /** A handler that gives the later handlers each read in a context of its own. */

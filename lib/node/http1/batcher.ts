@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers";
-import { isolatedTasks } from "../isolation.ts";
+import { isolated } from "../isolation.ts";
 
 /** The most tasks that run together, since none of their answers leaves before the last returns. */
 const MAX_TASKS = 32;
@@ -10,22 +10,18 @@ const MAX_TASKS = 32;
  * to take each through the three in turn.
  */
 export class Batcher {
-  readonly #runTask = isolatedTasks();
-  /** The batch that is filling. */
-  #tasks: (() => void)[] | null = null;
+  /** A task may run more of the user's code than `fetch` and `onError`, such as a body's `pull`. */
+  readonly #runTask = isolated((task: () => void) => task());
+  readonly #tasks: (() => void)[] = [];
 
   /** `task` must not throw. */
   add(task: () => void): void {
-    if (this.#tasks === null || this.#tasks.length === MAX_TASKS) {
-      const tasks: (() => void)[] = [];
-      this.#tasks = tasks;
-      setImmediate(() => this.#run(tasks));
-    }
+    const startsBatch = this.#tasks.length % MAX_TASKS === 0;
+    if (startsBatch) setImmediate(() => this.#runBatch());
     this.#tasks.push(task);
   }
 
-  #run(tasks: (() => void)[]): void {
-    if (this.#tasks === tasks) this.#tasks = null;
-    for (const task of tasks) this.#runTask(task);
+  #runBatch(): void {
+    for (const task of this.#tasks.splice(0, MAX_TASKS)) this.#runTask(task);
   }
 }
