@@ -57,10 +57,11 @@ export function createService(options: ServeOptions): Service {
   const { fetch = refuseHttp1, onError = logError, onUpgrade, h2cUpgrade = true } = options;
   const limits = resolveServeLimits(options);
   const { idleTimeoutMillis, stallTimeoutMillis, maxBodySize } = limits;
+  const handleError = isolated(onError);
 
   async function report(error: unknown): Promise<unknown> {
     try {
-      return await onError(error);
+      return await handleError(error);
     } catch (second) {
       console.error("onError failed with", second, "while it was handling", error);
       return undefined;

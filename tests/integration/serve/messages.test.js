@@ -235,6 +235,20 @@ bothTest("a body that fails midway is an error at both ends", async (open) => {
   assertEquals([seen.text, errors], ["open", [fault]]);
 });
 
+bothTest("a context that onError enters reaches no later request", async (open) => {
+  const storage = new AsyncLocalStorage();
+  const found = [];
+  const fetch = () => {
+    found.push(storage.getStore());
+    throw new Error("planned");
+  };
+  await using server = await serve({ fetch, onError: () => storage.enterWith("earlier") });
+  using client = await open(server);
+  await client.request();
+  await Promise.all([client.request(), client.request()]);
+  assertEquals(found, [undefined, undefined, undefined]);
+});
+
 bothTest("a context that one handler enters reaches no later request", async (open) => {
   const storage = new AsyncLocalStorage();
   const fetch = async (request) => {
